@@ -1,0 +1,15 @@
+module github.com/farpulse/farpulse/edge
+
+go 1.26.0
+
+require github.com/farpulse/farpulse/shared v0.0.0
+
+require (
+	github.com/alecthomas/kong v1.17.0 // indirect
+	github.com/google/go-cmp v0.7.0 // indirect
+	github.com/pelletier/go-toml/v2 v2.4.3 // indirect
+	gonum.org/v1/gonum v0.17.0 // indirect
+	pgregory.net/rapid v1.3.0 // indirect
+)
+
+replace github.com/farpulse/farpulse/shared => ../shared

@@ -1,0 +1,41 @@
+package wire
+
+import (
+	"fmt"
+	"strings"
+)
+
+const maxWordBytes = 64
+
+// checkRange accepts a missing value and refuses NaN.
+func checkRange(name string, value *float64, low, high float64) error {
+	if value == nil || (*value >= low && *value <= high) {
+		return nil
+	}
+	return fmt.Errorf("%s is %g, outside %g to %g", name, *value, low, high)
+}
+
+// checkWord accepts what is safe in a topic, a NATS subject and a spreadsheet.
+func checkWord(name, word string) error {
+	foreign := func(r rune) bool {
+		return (r < 'a' || r > 'z') && (r < 'A' || r > 'Z') && (r < '0' || r > '9') && r != '_' && r != '-'
+	}
+	if len(word) > maxWordBytes || strings.ContainsFunc(word, foreign) || strings.HasPrefix(word, "-") {
+		return fmt.Errorf("%s %.32q must be at most %d letters, digits, _ or -, and not start with -", name, word, maxWordBytes)
+	}
+	return nil
+}
+
+func checkID(name, id string) error {
+	if id == "" {
+		return fmt.Errorf("%s is missing", name)
+	}
+	return checkWord(name, id)
+}
+
+func checkVersion(version int) error {
+	if version != Version {
+		return fmt.Errorf("v is %d, but this program reads version %d", version, Version)
+	}
+	return nil
+}
