@@ -6,6 +6,7 @@ require github.com/farpulse/farpulse/shared v0.0.0
 
 require (
 	github.com/alecthomas/kong v1.17.0 // indirect
+	github.com/farpulse/farpulse/testkit v0.0.0
 	github.com/google/go-cmp v0.7.0 // indirect
 	github.com/pelletier/go-toml/v2 v2.4.3 // indirect
 	gonum.org/v1/gonum v0.17.0 // indirect
@@ -13,3 +14,5 @@ require (
 )
 
 replace github.com/farpulse/farpulse/shared => ../shared
+
+replace github.com/farpulse/farpulse/testkit => ../testkit

@@ -1,0 +1,3 @@
+module github.com/farpulse/farpulse/testkit
+
+go 1.26.0
