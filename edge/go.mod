@@ -5,6 +5,16 @@ go 1.26.0
 require github.com/farpulse/farpulse/shared v0.0.0
 
 require (
+	github.com/eclipse/paho.mqtt.golang v1.5.2 // indirect
+	github.com/gorilla/websocket v1.5.3 // indirect
+	go.etcd.io/bbolt v1.5.0 // indirect
+	golang.org/x/net v0.55.0 // indirect
+	golang.org/x/sync v0.25.0 // indirect
+	golang.org/x/sys v0.45.0 // indirect
+	golang.org/x/text v0.44.0 // indirect
+)
+
+require (
 	github.com/alecthomas/kong v1.17.0 // indirect
 	github.com/farpulse/farpulse/testkit v0.0.0
 	github.com/google/go-cmp v0.7.0 // indirect

@@ -1,0 +1,118 @@
+package recording
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+)
+
+// minRowsForWidth must agree on their decimals before a shorter number counts as cut off.
+const minRowsForWidth = 10
+
+// row is one line of numbers, in the file's own units.
+type row struct {
+	line   int64
+	time   float64
+	values [2]float64
+}
+
+// rowReader reads the lines below a header.
+type rowReader struct {
+	lines   *lineReader
+	header  header
+	columns []column
+	numbers numberReader
+	// clock is nil unless the times are written as dates or times of day.
+	clock *clockReader
+
+	rows                         int64
+	fewestDecimals, mostDecimals int
+}
+
+func newRowReader(lines *lineReader, h header) *rowReader {
+	return &rowReader{lines: lines, header: h, columns: h.used(), fewestDecimals: math.MaxInt}
+}
+
+func (r *rowReader) next() (row, error) {
+	for {
+		line, err := r.lines.next()
+		if err != nil {
+			return row{}, err
+		}
+		cells := splitCells(line, r.header.delimiter)
+		if !anyFilled(cells) || strings.HasPrefix(line, "#") && !strings.HasPrefix(line, "#N/A") {
+			continue
+		}
+		parsed, err := r.parse(cells)
+		if r.lines.unfinished && (err != nil || r.cutMidNumber(cells)) && r.rows > 0 {
+			return row{}, fmt.Errorf("line %d: the file is cut off within %.80q; copy it again, or delete that last line", r.lines.number, line)
+		}
+		if err != nil {
+			return row{}, fmt.Errorf("line %d: %w", r.lines.number, err)
+		}
+		r.rows++
+		width := decimals(cells[len(cells)-1])
+		r.fewestDecimals, r.mostDecimals = min(r.fewestDecimals, width), max(r.mostDecimals, width)
+		return parsed, nil
+	}
+}
+
+func anyFilled(cells []string) bool {
+	return slices.ContainsFunc(cells, func(cell string) bool { return cell != "" })
+}
+
+// cutMidNumber judges a last line that has no line end. Whole files end so too,
+// so it takes a number that is shorter than all before it.
+func (r *rowReader) cutMidNumber(cells []string) bool {
+	last := cells[len(cells)-1]
+	if !slices.ContainsFunc(r.columns, func(c column) bool { return c.index == len(cells)-1 }) {
+		return false
+	}
+	fixedWidth := r.rows >= minRowsForWidth && r.fewestDecimals == r.mostDecimals
+	return last == "" || strings.HasSuffix(last, ".") || fixedWidth && decimals(last) < r.fewestDecimals
+}
+
+func (r *rowReader) parse(cells []string) (row, error) {
+	if width := len(r.header.names); len(cells) > width && anyFilled(cells[width:]) {
+		return row{}, fmt.Errorf("the row has %d cells and the header %d; name every column, and "+
+			"separate cells by semicolons if numbers have decimal commas", len(cells), width)
+	}
+	parsed := row{line: r.lines.number}
+	for _, c := range r.columns {
+		if c.index >= len(cells) {
+			return row{}, fmt.Errorf("the row ends before the column %q; complete or delete it", c.name)
+		}
+		var err error
+		switch cell := cells[c.index]; c.quantity {
+		case quantityTime:
+			parsed.time, err = r.parseTime(cell)
+		case quantityQ:
+			parsed.values[1], err = r.numbers.parse(cell)
+		default:
+			parsed.values[0], err = r.numbers.parse(cell)
+		}
+		if err != nil {
+			if plainName(cells[c.index]) == plainName(c.name) {
+				return row{}, errors.New("the header stands here again; split the file into its recordings")
+			}
+			return row{}, fmt.Errorf("%s %.40q %w", c.name, cells[c.index], err)
+		}
+	}
+	return parsed, nil
+}
+
+func (r *rowReader) parseTime(cell string) (float64, error) {
+	if r.rows == 0 && strings.Contains(cell, ":") {
+		r.clock = &clockReader{}
+	}
+	if r.clock != nil && cell != "" {
+		return r.clock.parse(cell)
+	}
+	value, err := r.numbers.parse(cell)
+	if err != nil || math.IsInf(value, 0) {
+		return 0, errNotATime
+	}
+	return value, nil
+}
