@@ -1,0 +1,69 @@
+import type { Alert, Device, NewDevice, Piece, Setting } from "./types";
+
+const ROOT = "api/v1";
+const TIMEOUT_MS = 10_000;
+
+export const EVENTS_URL = `${ROOT}/events`;
+
+/** The server does not know this login, token or link. */
+export class Unauthorised extends Error {}
+
+/** The words to show for anything that a call threw. */
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+async function call(method: string, path: string, body?: object): Promise<Response> {
+  const response = await fetch(ROOT + path, {
+    method,
+    headers: { "X-Farpulse-CSRF": "1", ...(body && { "Content-Type": "application/json" }) },
+    body: body && JSON.stringify(body),
+    cache: "no-store",
+    signal: AbortSignal.timeout(TIMEOUT_MS),
+  }).catch(() => {
+    throw new Error("Farpulse does not answer. Check the connection and try again.");
+  });
+  if (response.ok) {
+    return response;
+  }
+  const fault: { error?: string } = await response.json().catch(() => ({}));
+  const message = fault.error ?? `The server answered with error ${response.status}. Try again.`;
+  throw response.status === 401 ? new Unauthorised(message) : new Error(message);
+}
+
+async function get<T>(path: string): Promise<T> {
+  return (await call("GET", path)).json();
+}
+
+export async function checkLogin(): Promise<void> {
+  await call("GET", "/session");
+}
+
+export async function logIn(proof: { ticket: string } | { token: string }): Promise<void> {
+  await call("POST", "/session", proof);
+}
+
+export async function logOut(): Promise<void> {
+  await call("DELETE", "/session");
+}
+
+export async function listDevices(): Promise<Device[]> {
+  return (await get<{ devices: Device[] }>("/devices")).devices;
+}
+
+export async function addDevice(name: string, setting: Setting): Promise<NewDevice> {
+  return (await call("POST", "/devices", { name, setting })).json();
+}
+
+export async function getWaveform(deviceId: string, seconds: number): Promise<Piece[]> {
+  return (await get<{ pieces: Piece[] }>(`/devices/${encodeURIComponent(deviceId)}/waveform?seconds=${seconds}`))
+    .pieces;
+}
+
+export async function listAlerts(): Promise<Alert[]> {
+  return (await get<{ alerts: Alert[] }>("/alerts")).alerts;
+}
+
+export async function acknowledge(alertId: string): Promise<void> {
+  await call("POST", `/alerts/${encodeURIComponent(alertId)}/acknowledge`);
+}

@@ -1,0 +1,91 @@
+import type { JSX } from "preact";
+import { activeAlerts } from "../board";
+import type { View } from "../feed";
+import type { Alert } from "../types";
+import { alertTitle, duration, sentence } from "../words";
+import { Fault } from "./Fault";
+import { Icon } from "./Icon";
+import { OriginTag } from "./OriginTag";
+import { useAction } from "./useAction";
+
+const EARLIER_SHOWN = 20;
+const dateAndTime = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
+
+type Acknowledge = (alert: Alert) => Promise<void>;
+
+function Headline({ alert }: { alert: Alert }): JSX.Element {
+  return (
+    <p class="headline">
+      <strong>
+        <bdi>{alert.device_name}</bdi>: {alertTitle(alert.kind)}
+      </strong>{" "}
+      <span class={`tag ${alert.severity}`}>{sentence(alert.severity)}</span> <OriginTag origin={alert.origin} />
+    </p>
+  );
+}
+
+function ActiveAlert(props: { alert: Alert; nowMs: number; acknowledge: Acknowledge }): JSX.Element {
+  const { alert, nowMs } = props;
+  const open = alert.state === "open";
+  const acknowledge = useAction(() => props.acknowledge(alert));
+  return (
+    <li class={`alert ${alert.severity} ${alert.state}`}>
+      <Icon name={alert.severity} />
+      <div>
+        <Headline alert={alert} />
+        <p>
+          {sentence(alert.summary)}{" "}
+          <time dateTime={alert.opened_at} aria-live="off">
+            Opened {duration(nowMs - Date.parse(alert.opened_at))} ago
+          </time>
+        </p>
+        <Fault text={acknowledge.fault} />
+      </div>
+      {/* One button in both states, so that the keyboard's focus is not lost. */}
+      <button type="button" aria-disabled={!open || acknowledge.busy} onClick={open ? acknowledge.run : undefined}>
+        {!open && <Icon name="check" />} {open ? "Acknowledge" : "Acknowledged"}
+      </button>
+    </li>
+  );
+}
+
+export function ActiveAlerts({ view, acknowledge }: { view: View; acknowledge: Acknowledge }): JSX.Element {
+  const alerts = activeAlerts(view.board);
+  return (
+    <section aria-labelledby="alerts">
+      <h2 id="alerts">Alerts</h2>
+      <ul class="alerts" aria-live="assertive" aria-relevant="additions">
+        {alerts.map((alert) => (
+          <ActiveAlert key={alert.id} alert={alert} nowMs={view.nowMs} acknowledge={acknowledge} />
+        ))}
+      </ul>
+      {alerts.length === 0 && (
+        <p class="no-alerts">
+          <Icon name={view.connection === "live" ? "check" : "warning"} />
+          {view.connection === "live" ? "No open alerts" : "Unknown while the connection is lost"}
+        </p>
+      )}
+    </section>
+  );
+}
+
+/** An alert that came and went while nobody watched can still be found. */
+export function EarlierAlerts({ alerts }: { alerts: readonly Alert[] }): JSX.Element | null {
+  return alerts.length === 0 ? null : (
+    <section aria-labelledby="earlier">
+      <h2 id="earlier">Earlier alerts</h2>
+      <ul class="earlier panel">
+        {alerts.slice(0, EARLIER_SHOWN).map((alert) => (
+          <li key={alert.id}>
+            <Headline alert={alert} />
+            <time dateTime={alert.opened_at}>
+              {dateAndTime.format(Date.parse(alert.opened_at))}
+              {alert.resolved_at &&
+                `, over after ${duration(Date.parse(alert.resolved_at) - Date.parse(alert.opened_at))}`}
+            </time>
+          </li>
+        ))}
+      </ul>
+    </section>
+  );
+}

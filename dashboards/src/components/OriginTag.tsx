@@ -1,0 +1,13 @@
+import type { JSX } from "preact";
+import type { Origin } from "../types";
+import { sentence } from "../words";
+import { Icon } from "./Icon";
+
+/** Marks data that is not from a live radar. */
+export function OriginTag({ origin }: { origin: Origin | null }): JSX.Element | null {
+  return origin && origin !== "live" ? (
+    <span class="tag origin">
+      <Icon name={origin} /> {sentence(origin)}
+    </span>
+  ) : null;
+}

@@ -1,0 +1,34 @@
+import type { JSX } from "preact";
+import { activeAlerts, peopleInOrder } from "../board";
+import type { View } from "../feed";
+import { Card } from "./Card";
+
+export function People({ view, onAdd }: { view: View; onAdd: () => void }): JSX.Element {
+  const people = peopleInOrder(view.board);
+  const alerts = activeAlerts(view.board);
+  return (
+    <section aria-labelledby="people">
+      <h2 id="people">People</h2>
+      {people.length === 0 && (
+        <div class="empty panel">
+          <h3>No devices yet</h3>
+          <p>Add a device and you get one command to run. Its readings then appear here.</p>
+          <button type="button" class="primary" onClick={onAdd}>
+            Add the first device
+          </button>
+        </div>
+      )}
+      <div class="cards">
+        {people.map((watched) => (
+          <Card
+            key={watched.device.id}
+            watched={watched}
+            alerts={alerts.filter((alert) => alert.device_id === watched.device.id)}
+            nowMs={view.nowMs}
+            connected={view.connection === "live"}
+          />
+        ))}
+      </div>
+    </section>
+  );
+}

@@ -1,0 +1,60 @@
+// What the API sends. Times are RFC 3339.
+
+export type Origin = "live" | "replay" | "simulated";
+export type Setting = "home" | "vehicle";
+export type State = "absent" | "settling" | "still" | "moving" | "fault";
+
+export interface Reading {
+  time: string;
+  state: State;
+  reason?: string;
+  method?: string;
+  hr_bpm?: number;
+  hr_confidence?: number;
+  rr_per_min?: number;
+  pause_s?: number;
+}
+
+export interface Device {
+  id: string;
+  name: string;
+  setting: Setting;
+  person: { id: string; name: string };
+  origin: Origin | null;
+  last_seen: string | null;
+  latest: Reading | null;
+}
+
+/** Evenly sampled chest movement; `time` is that of the first sample. */
+export interface Piece {
+  time: string;
+  rate_hz: number;
+  displacement_mm: number[];
+}
+
+export interface DataEvent {
+  device_id: string;
+  origin: Origin;
+  readings?: Reading[] | null;
+  waveform?: Piece[] | null;
+}
+
+export interface Alert {
+  id: string;
+  device_id: string;
+  device_name: string;
+  kind: string;
+  severity: "info" | "warning" | "critical";
+  state: "open" | "acknowledged" | "resolved";
+  origin: Origin | null;
+  summary: string;
+  opened_at: string;
+  resolved_at: string | null;
+}
+
+export interface NewDevice {
+  id: string;
+  name: string;
+  setting: Setting;
+  enrol: string;
+}

@@ -1,0 +1,93 @@
+// Turns readings and alerts into what a tired person can take in at a glance.
+// A newer server may send kinds and reasons that are not listed here.
+
+import type { Origin, Reading, State } from "./types";
+
+/** A reading older than this is shown as old. */
+export const STALE_MS = 10_000;
+
+const STATES: Record<State, string> = {
+  absent: "Nobody there",
+  settling: "Settling",
+  still: "At rest",
+  moving: "Moving",
+  fault: "Sensor fault",
+};
+
+const NO_RATE_IN_STATE: Record<State, string> = {
+  absent: "Nobody in range",
+  settling: "Still measuring",
+  still: "Signal not clear enough",
+  moving: "Too much movement",
+  fault: "Check the radar",
+};
+
+const REASONS = new Map([
+  ["people_merged", "Two people too close to tell apart"],
+  ["no_frames", "The radar sends nothing"],
+  ["frozen_signal", "The radar's signal is frozen"],
+]);
+
+const ALERT_KINDS = new Map([
+  ["heart_rate_high", "High heart rate"],
+  ["heart_rate_low", "Low heart rate"],
+  ["breathing_pause", "Pause in breathing"],
+  ["device_silent", "Device silent"],
+]);
+
+export function stateName(state: State): string {
+  return STATES[state] ?? state;
+}
+
+export function whyNoHeartRate(reading: Reading): string {
+  // Not "weak pulse": to a nurse that is a finding about the person.
+  return reading.reason === "weak_pulse" ? "Signal too faint for a heart rate" : whyNoRate(reading);
+}
+
+export function whyNoBreathing(reading: Reading): string {
+  return pauseNotice(reading) ?? whyNoRate(reading);
+}
+
+function whyNoRate(reading: Reading): string {
+  return REASONS.get(reading.reason ?? "") ?? NO_RATE_IN_STATE[reading.state] ?? "No reading";
+}
+
+export function pauseNotice(reading: Reading): string | null {
+  return reading.pause_s ? `No breath seen for ${duration(1000 * reading.pause_s)}` : null;
+}
+
+/** How far to trust a heart rate. It is rounded down, and never a certainty. */
+export function confidence(reading: Reading): string {
+  if (reading.hr_confidence === undefined) {
+    return `Confidence unknown (${reading.method ?? "other"} method)`;
+  }
+  return `${Math.min(99, Math.floor(Math.round(1000 * reading.hr_confidence) / 10))}% confidence`;
+}
+
+export function alertTitle(kind: string): string {
+  return ALERT_KINDS.get(kind) ?? sentence(kind.replaceAll("_", " "));
+}
+
+export function sentence(text: string): string {
+  return text.charAt(0).toUpperCase() + text.slice(1);
+}
+
+export function duration(ms: number): string {
+  const seconds = Math.max(0, Math.floor(ms / 1000));
+  if (seconds < 120) {
+    return `${seconds} s`;
+  }
+  if (seconds < 2 * 3600) {
+    return `${Math.floor(seconds / 60)} min`;
+  }
+  return seconds < 48 * 3600 ? `${Math.floor(seconds / 3600)} h` : `${Math.floor(seconds / 86_400)} days`;
+}
+
+/** The page's banner for data that is not from a live radar; null if there is none. */
+export function originNotice(origins: readonly (Origin | null)[]): string | null {
+  const notices = [
+    origins.includes("simulated") && "Data marked Simulated comes from a simulator, not from a person.",
+    origins.includes("replay") && "Data marked Replay comes from a recording, not from a live radar.",
+  ];
+  return notices.filter(Boolean).join(" ") || null;
+}
