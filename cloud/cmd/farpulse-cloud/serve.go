@@ -1,0 +1,87 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"log/slog"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/farpulse/farpulse/cloud/internal/broker"
+	"github.com/farpulse/farpulse/cloud/internal/series"
+	"github.com/farpulse/farpulse/cloud/internal/service"
+)
+
+const shortTokenBytes = 16
+
+type serveCmd struct {
+	Data string `required:"" placeholder:"DIR" help:"Directory for the databases; made if it is missing."`
+	HTTP string `default:"127.0.0.1:8080" help:"HOST:PORT of the web app and the API."`
+	MQTT string `default:"127.0.0.1:1883" help:"HOST:PORT of the embedded MQTT broker."`
+
+	Webhook     []string      `sep:"none" placeholder:"URL" group:"Alerts" help:"Post each change of an alert to this URL. May be repeated."`
+	SilentAfter time.Duration `default:"3m" group:"Alerts" help:"Alert when a device has sent nothing for this long."`
+
+	NewToken       bool   `group:"Access" help:"Print a new API token and exit. It replaces the last one made this way. FARPULSE_ADMIN_TOKEN sets another."`
+	PublicURL      string `placeholder:"URL" group:"Access" help:"Where browsers reach the web app, for login links."`
+	PublicMQTT     string `placeholder:"URL" group:"Access" help:"Where devices reach the broker, for enrolment codes: tcp://HOST:PORT or tls://HOST:PORT."`
+	AllowPlainText bool   `group:"Access" help:"Allow unencrypted connections beyond this machine."`
+
+	Broker     string `placeholder:"URL" group:"Outside services" help:"Use this MQTT broker instead of the embedded one: tcp://HOST:PORT or tls://HOST:PORT."`
+	BrokerUser string `placeholder:"USER" group:"Outside services" help:"The cloud's user on that broker. FARPULSE_BROKER_PASSWORD holds its password."`
+
+	InfluxURL    string `placeholder:"URL" group:"Outside services" help:"Keep readings and phase in this InfluxDB. FARPULSE_INFLUX_TOKEN holds its token."`
+	InfluxBucket string `placeholder:"NAME" group:"Outside services" help:"Its bucket; on 1.8, DATABASE or DATABASE/POLICY."`
+	InfluxOrg    string `placeholder:"NAME" group:"Outside services" help:"Its organisation, on InfluxDB 2."`
+}
+
+func (c *serveCmd) Run(ctx context.Context) error {
+	return c.serve(ctx, os.Getenv, os.Stdout, slog.New(slog.NewTextHandler(os.Stderr, nil)))
+}
+
+func (c *serveCmd) serve(ctx context.Context, getenv func(string) string, out io.Writer, log *slog.Logger) error {
+	if c.NewToken {
+		token, err := service.NewToken(ctx, c.Data, time.Now)
+		if err == nil {
+			_, err = fmt.Fprintln(out, token)
+		}
+		return err
+	}
+	options := c.options(getenv)
+	cloud, err := service.Open(ctx, options, log, time.Now)
+	if err != nil && ctx.Err() != nil {
+		return nil // interrupted while starting
+	}
+	if err != nil {
+		return err
+	}
+	defer cloud.Close()
+
+	fmt.Fprintf(out, "Farpulse is serving %s, and devices connect to %s\n", cloud.URL, cloud.BrokerURL)
+	if options.AdminToken == "" {
+		link, err := cloud.LoginLink()
+		if err != nil {
+			return err
+		}
+		fmt.Fprintf(out, "Log in, once and within the hour: %s\n", link.URL)
+		fmt.Fprintln(out, "For an API token, run this command again with --new-token.")
+	} else if len(options.AdminToken) < shortTokenBytes {
+		log.Warn("FARPULSE_ADMIN_TOKEN is short enough to guess; use 16 or more random characters")
+	}
+	return cloud.Run()
+}
+
+// options takes secrets from the environment, since anyone can read a command line.
+func (c *serveCmd) options(getenv func(string) string) service.Options {
+	return service.Options{
+		DataDir: c.Data, HTTP: c.HTTP, MQTT: c.MQTT, PublicURL: c.PublicURL, PublicMQTT: c.PublicMQTT,
+		AllowPlainText: c.AllowPlainText, Webhooks: c.Webhook, SilentAfter: c.SilentAfter,
+		AdminToken: strings.TrimSpace(getenv("FARPULSE_ADMIN_TOKEN")),
+		Broker:     broker.Login{URL: c.Broker, User: c.BrokerUser, Password: getenv("FARPULSE_BROKER_PASSWORD")},
+		Influx: series.InfluxConfig{
+			URL: c.InfluxURL, Bucket: c.InfluxBucket, Org: c.InfluxOrg, Token: strings.TrimSpace(getenv("FARPULSE_INFLUX_TOKEN")),
+		},
+	}
+}

@@ -1,0 +1,165 @@
+package alert
+
+import (
+	"context"
+	"encoding/json"
+	"time"
+
+	"github.com/farpulse/farpulse/cloud/internal/database"
+	"github.com/farpulse/farpulse/shared/wire"
+)
+
+const (
+	// patience is how long a message waits for an earlier one, and so the most that a lost message delays an alert.
+	patience = 15 * time.Second
+	maxHeld  = 1024
+)
+
+// stream feeds the messages of one boot to the rules in order, each once.
+type stream struct {
+	*judge
+	boot  string
+	lanes lanes
+}
+
+// advance takes messages in order of seq, and gives those that are new.
+func (j *judge) advance(ctx context.Context, boot string, messages []wire.Data) ([]wire.Data, error) {
+	s, err := j.loadStream(ctx, boot)
+	if err != nil {
+		return nil, err
+	}
+	var fresh []wire.Data
+	for _, message := range messages {
+		isNew, err := s.offer(ctx, message)
+		if err != nil {
+			return nil, err
+		}
+		if isNew {
+			fresh = append(fresh, message)
+		}
+	}
+	if err := s.releaseHeld(ctx); err != nil {
+		return nil, err
+	}
+	if err := s.saveLanes(ctx); err != nil {
+		return nil, err
+	}
+	return fresh, j.saveEpisodes(ctx)
+}
+
+func (j *judge) loadStream(ctx context.Context, boot string) (*stream, error) {
+	stored, err := database.All(ctx, j.tx, func(l *lanes) []any { return []any{database.JSON(l)} },
+		`SELECT lanes FROM streams WHERE device_id = ? AND boot = ?`, j.device.ID, boot)
+	if len(stored) == 0 {
+		return &stream{judge: j, boot: boot, lanes: newLanes()}, err
+	}
+	return &stream{judge: j, boot: boot, lanes: stored[0]}, err
+}
+
+func (s *stream) saveLanes(ctx context.Context) error {
+	text, err := json.Marshal(s.lanes.tidy())
+	if err != nil {
+		return err
+	}
+	_, err = s.tx.ExecContext(ctx, `INSERT OR REPLACE INTO streams (device_id, boot, lanes) VALUES (?, ?, ?)`, s.device.ID, s.boot, string(text))
+	return err
+}
+
+// offer judges a message if it is next in its lane, and holds it if it is early.
+func (s *stream) offer(ctx context.Context, message wire.Data) (isNew bool, err error) {
+	own := s.lanes.of(message.Seq)
+	if own == nil {
+		return false, nil
+	}
+	if message.Seq == own.Next {
+		own.Next++
+		return true, s.apply(ctx, own.Rules, message)
+	}
+	message.Phase = nil
+	text, err := json.Marshal(message)
+	if err != nil {
+		return false, err
+	}
+	result, err := s.tx.ExecContext(ctx, `INSERT OR IGNORE INTO held_messages (device_id, boot, seq, received_at, message) VALUES (?, ?, ?, ?, ?)`,
+		s.device.ID, s.boot, message.Seq, s.now.UnixMilli(), string(text))
+	if err != nil {
+		return false, err
+	}
+	added, err := result.RowsAffected()
+	return added > 0, err
+}
+
+// overdue is true of a held message that has waited enough, or since before the clock was set back.
+const overdue = `received_at NOT BETWEEN ? AND ?`
+
+func (t *transaction) overdueArgs() (int64, int64) {
+	return t.now.Add(-patience).UnixMilli() + 1, t.now.UnixMilli()
+}
+
+// releaseHeld judges the held messages whose turn has come or whose wait is over.
+func (s *stream) releaseHeld(ctx context.Context) error {
+	type waiting struct {
+		seq     uint64
+		overdue bool
+	}
+	from, to := s.overdueArgs()
+	held, err := database.All(ctx, s.tx, func(w *waiting) []any { return []any{&w.seq, &w.overdue} },
+		`SELECT seq, `+overdue+` FROM held_messages WHERE device_id = ? AND boot = ? ORDER BY seq`, from, to, s.device.ID, s.boot)
+	if err != nil {
+		return err
+	}
+	var waitOverUpTo uint64
+	for i, w := range held {
+		if w.overdue || i < len(held)-maxHeld {
+			waitOverUpTo = w.seq
+		}
+	}
+	for _, w := range held {
+		if own := s.lanes.of(w.seq); own != nil && w.seq != own.Next {
+			if w.seq > waitOverUpTo {
+				continue
+			}
+			s.lanes.skipTo(w.seq)
+		}
+		if err := s.release(ctx, w.seq); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *stream) release(ctx context.Context, seq uint64) error {
+	var message wire.Data
+	err := s.tx.QueryRowContext(ctx, `DELETE FROM held_messages WHERE device_id = ? AND boot = ? AND seq = ? RETURNING message`,
+		s.device.ID, s.boot, seq).Scan(database.JSON(&message))
+	if err != nil {
+		return err
+	}
+	_, err = s.offer(ctx, message)
+	return err
+}
+
+// judgeOverdue ends the wait of held messages in streams that send nothing more.
+func (t *transaction) judgeOverdue(ctx context.Context) error {
+	type name struct{ device, boot string }
+	from, to := t.overdueArgs()
+	streams, err := database.All(ctx, t.tx, func(n *name) []any { return []any{&n.device, &n.boot} },
+		`SELECT DISTINCT device_id, boot FROM held_messages WHERE `+overdue, from, to)
+	if err != nil {
+		return err
+	}
+	for _, n := range streams {
+		device, err := t.Registry.Identify(ctx, n.device)
+		if err != nil {
+			return err
+		}
+		j, err := newJudge(ctx, t, device)
+		if err != nil {
+			return err
+		}
+		if _, err := j.advance(ctx, n.boot, nil); err != nil {
+			return err
+		}
+	}
+	return nil
+}

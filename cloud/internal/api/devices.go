@@ -1,0 +1,107 @@
+package api
+
+import (
+	"cmp"
+	"net/http"
+	"time"
+
+	"github.com/gofiber/fiber/v2"
+
+	"github.com/farpulse/farpulse/cloud/internal/registry"
+	"github.com/farpulse/farpulse/shared/wire"
+)
+
+type personView struct {
+	ID   string `json:"id"`
+	Name string `json:"name"`
+}
+
+type deviceView struct {
+	ID       string           `json:"id"`
+	Name     string           `json:"name"`
+	Setting  registry.Setting `json:"setting"`
+	Person   personView       `json:"person"`
+	Method   wire.Method      `json:"method"`
+	Origin   *wire.Origin     `json:"origin"`
+	LastSeen *time.Time       `json:"last_seen"`
+	Latest   *wire.Reading    `json:"latest"`
+
+	// These are given only when the device is added.
+	Enrol string     `json:"enrol,omitempty"`
+	MQTT  *mqttLogin `json:"mqtt,omitempty"`
+}
+
+type mqttLogin struct {
+	Username string `json:"username"`
+	Password string `json:"password"`
+}
+
+func (s *Server) view(device registry.Device) deviceView {
+	assignment := device.AssignmentAt(s.Now())
+	view := deviceView{
+		ID: device.ID, Name: device.Name, Setting: device.Setting, Latest: device.Latest.Reading,
+		Person: personView{ID: assignment.PersonID, Name: assignment.PersonName},
+	}
+	var reported wire.Method
+	if view.Latest != nil {
+		reported = view.Latest.Method
+	}
+	view.Method = cmp.Or(device.Method, reported, wire.MethodAuto)
+	if !device.LastSeen.IsZero() {
+		view.Origin, view.LastSeen = &device.Latest.Origin, &device.LastSeen
+	}
+	return view
+}
+
+// deviceOf gives the device in the route's path.
+func (s *Server) deviceOf(c *fiber.Ctx) (registry.Device, error) {
+	device, err := s.Registry.Device(s.ctx, callerOf(c).Org, c.Params("id"))
+	return device, orMissing(err, "device")
+}
+
+func (s *Server) listDevices(c *fiber.Ctx) error {
+	devices, err := s.Registry.Devices(s.ctx, callerOf(c).Org)
+	if err != nil {
+		return err
+	}
+	views := make([]deviceView, len(devices))
+	for i, device := range devices {
+		views[i] = s.view(device)
+	}
+	return c.JSON(fiber.Map{"now": s.timestamp(), "devices": views})
+}
+
+func (s *Server) timestamp() string { return s.Now().UTC().Format(timeLayout) }
+
+func (s *Server) addDevice(c *fiber.Ctx) error {
+	var body struct {
+		Name    string
+		Setting registry.Setting
+	}
+	if err := readBody(c, &body, `{"name": "Room 1", "setting": "home"}`); err != nil {
+		return err
+	}
+	device, err := s.Registry.AddDevice(s.ctx, callerOf(c).Org, body.Name, body.Setting)
+	if err != nil {
+		return err
+	}
+	view := s.view(device)
+	view.Enrol = wire.Enrolment{Broker: s.BrokerURL, Device: device.ID, Secret: device.Secret}.Code()
+	if s.OutsideBroker {
+		view.MQTT = &mqttLogin{Username: device.ID, Password: device.Secret.Password()}
+	}
+	return c.Status(http.StatusCreated).JSON(view)
+}
+
+func (s *Server) changeDevice(c *fiber.Ctx) error {
+	var body struct{ Method wire.Method }
+	if err := readBody(c, &body, `{"method": "auto"}`); err != nil {
+		return err
+	}
+	device, err := s.Registry.SetMethod(s.ctx, callerOf(c).Org, c.Params("id"), body.Method)
+	if err != nil {
+		return orMissing(err, "device")
+	}
+	s.OnSettings(device.ID)
+	return c.JSON(s.view(device))
+}

@@ -1,0 +1,148 @@
+// Package broker holds the embedded MQTT broker and the cloud's link to any broker.
+package broker
+
+import (
+	"context"
+	"crypto/rand"
+	"crypto/subtle"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"os"
+	"strconv"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/nats-io/nats-server/v2/server"
+	"golang.org/x/time/rate"
+
+	"github.com/farpulse/farpulse/shared/wire"
+)
+
+const (
+	cloudUser    = "farpulse-cloud"
+	startTimeout = time.Minute
+	loginTimeout = 10 * time.Second
+)
+
+// EmbeddedConfig is what the embedded broker needs.
+type EmbeddedConfig struct {
+	Host string
+	// Port 0 takes any free port.
+	Port int
+	// ScratchDir is emptied at each start: edges resend data, and the cloud resends settings.
+	ScratchDir string
+	// SecretOf gives a device's secret, or an error if there is no such device.
+	SecretOf func(ctx context.Context, device string) (wire.Secret, error)
+	Log      *slog.Logger
+}
+
+// Embedded is a NATS server that speaks only MQTT.
+type Embedded struct {
+	config        EmbeddedConfig
+	server        *server.Server
+	port          int
+	cloudPassword string
+	admitting     chan struct{}
+	admit         func()
+	refusals      rate.Sometimes
+}
+
+// StartEmbedded listens. Devices that connect wait until [Embedded.Admit].
+func StartEmbedded(config EmbeddedConfig) (*Embedded, error) {
+	if err := os.RemoveAll(config.ScratchDir); err != nil {
+		return nil, err
+	}
+	e := &Embedded{
+		config: config, cloudPassword: rand.Text(), admitting: make(chan struct{}),
+		refusals: rate.Sometimes{First: 5, Interval: 10 * time.Second},
+	}
+	e.admit = sync.OnceFunc(func() { close(e.admitting) })
+	options := e.options()
+	var err error
+	if e.server, err = server.NewServer(options); err != nil {
+		return nil, err
+	}
+	log := &natsLog{log: config.Log, errors: rate.Sometimes{First: 5, Interval: 10 * time.Second}}
+	e.server.SetLogger(log, false, false)
+	e.server.Start() // returns once it listens or has failed to
+	if err = log.failure(); err == nil && !e.server.ReadyForConnections(startTimeout) {
+		err = errors.New("the broker did not start in time")
+	}
+	if err != nil {
+		e.Close()
+		return nil, err
+	}
+	e.port = options.MQTT.Port
+	return e, nil
+}
+
+func (e *Embedded) options() *server.Options {
+	port := e.config.Port
+	if port == 0 {
+		port = server.RANDOM_PORT // to NATS, 0 means no MQTT at all
+	}
+	return &server.Options{
+		ServerName: "farpulse", DontListen: true, NoSigs: true,
+		JetStream: true, StoreDir: e.config.ScratchDir, JetStreamMaxStore: 1 << 30, JetStreamMaxMemory: 64 << 20,
+		CustomClientAuthentication: e,
+		MQTT:                       server.MQTTOpts{Host: e.config.Host, Port: port, AuthTimeout: loginTimeout.Seconds()},
+	}
+}
+
+// Port is the port on which the broker listens.
+func (e *Embedded) Port() int { return e.port }
+
+// CloudLogin gives the cloud's own way in. Its password lasts for this run alone.
+func (e *Embedded) CloudLogin() Login {
+	host := e.config.Host
+	if host == "" || net.ParseIP(host).IsUnspecified() {
+		host = "127.0.0.1"
+	}
+	return Login{URL: "tcp://" + net.JoinHostPort(host, strconv.Itoa(e.port)), User: cloudUser, Password: e.cloudPassword}
+}
+
+// Admit lets devices in. What they published before the cloud had subscribed would be dropped.
+func (e *Embedded) Admit() { e.admit() }
+
+// Check implements [server.Authentication].
+func (e *Embedded) Check(client server.ClientAuthentication) bool {
+	user, password := client.GetOpts().Username, client.GetOpts().Password
+	if user == cloudUser && equal(password, e.cloudPassword) {
+		client.RegisterUser(&server.User{Username: user})
+		return true
+	}
+	<-e.admitting
+	ctx, cancel := context.WithTimeout(context.Background(), loginTimeout)
+	defer cancel()
+	secret, err := e.config.SecretOf(ctx, user)
+	if err == nil && !equal(password, secret.Password()) {
+		err = errors.New("wrong password")
+	}
+	if err != nil {
+		e.refusals.Do(func() {
+			e.config.Log.Warn("refused an MQTT login; the edge needs an enrolment code from this cloud",
+				"device", fmt.Sprintf("%.64s", user), "from", client.RemoteAddress(), "error", err)
+		})
+		return false
+	}
+	client.RegisterUser(&server.User{Username: user, Permissions: &server.Permissions{
+		Publish:   &server.SubjectPermission{Allow: []string{subject(wire.DataTopic(user))}},
+		Subscribe: &server.SubjectPermission{Allow: []string{subject(wire.AckTopic(user)), subject(wire.SettingsTopic(user))}},
+	}})
+	return true
+}
+
+func subject(topic string) string { return strings.ReplaceAll(topic, "/", ".") }
+
+func equal(a, b string) bool { return subtle.ConstantTimeCompare([]byte(a), []byte(b)) == 1 }
+
+// Close returns once the broker has stopped.
+func (e *Embedded) Close() {
+	e.server.SetLogger(nil, false, false)
+	e.admit()
+	e.server.Shutdown()
+	e.server.WaitForShutdown()
+}

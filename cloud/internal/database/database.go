@@ -1,0 +1,121 @@
+// Package database opens SQLite files and brings their schemas up to date.
+package database
+
+import (
+	"context"
+	"database/sql"
+	"embed"
+	"errors"
+	"fmt"
+	"io/fs"
+	"net/url"
+	"os"
+	"path/filepath"
+
+	"github.com/pressly/goose/v3"
+	_ "modernc.org/sqlite" // the driver
+)
+
+const (
+	maxReaders = 4
+	pragmas    = "_pragma=busy_timeout(5000)&_pragma=journal_mode(WAL)&_pragma=foreign_keys(1)&_pragma=synchronous(FULL)"
+)
+
+//go:embed migrations/*.sql
+var mainMigrations embed.FS
+
+// DB is one SQLite file. It has one writer, as SQLite does, and a few readers.
+type DB struct {
+	Reader *sql.DB
+	writer *sql.DB
+}
+
+// OpenMain opens the file that holds devices, credentials, alerts and the outbox.
+// They share one so that they can change in one transaction.
+func OpenMain(ctx context.Context, dataDir string) (*DB, error) {
+	return Open(ctx, filepath.Join(dataDir, "farpulse.db"), mainMigrations)
+}
+
+// Open makes or opens a file and applies the goose migrations under migrations/.
+func Open(ctx context.Context, path string, migrations fs.FS) (*DB, error) {
+	path, err := filepath.Abs(path)
+	if err != nil {
+		return nil, err
+	}
+	if err := createPrivate(path); err != nil {
+		return nil, fmt.Errorf("cannot write the database: %w; let this user write it, or choose another --data", err)
+	}
+	source := "file:" + (&url.URL{Path: path}).EscapedPath() + "?" + pragmas
+	db := &DB{}
+	if db.writer, err = sql.Open("sqlite", source+"&_txlock=immediate"); err != nil {
+		return nil, err
+	}
+	if db.Reader, err = sql.Open("sqlite", source+"&_pragma=query_only(1)"); err != nil {
+		return nil, errors.Join(err, db.writer.Close())
+	}
+	db.writer.SetMaxOpenConns(1)
+	db.Reader.SetMaxOpenConns(maxReaders)
+	db.Reader.SetMaxIdleConns(maxReaders)
+	if err := db.migrate(ctx, migrations); err != nil {
+		return nil, errors.Join(fmt.Errorf("the database %s %w", path, err), db.Close())
+	}
+	return db, nil
+}
+
+// createPrivate sets the mode that SQLite then gives to its side files too. It
+// opens no file that exists: closing it would drop this process's locks on it.
+func createPrivate(path string) error {
+	const private = 0o600
+	file, err := os.OpenFile(path, os.O_CREATE|os.O_EXCL|os.O_WRONLY, private)
+	if errors.Is(err, fs.ErrExist) {
+		return os.Chmod(path, private)
+	}
+	if err != nil {
+		return err
+	}
+	return file.Close()
+}
+
+func (db *DB) migrate(ctx context.Context, migrations fs.FS) error {
+	folder, err := fs.Sub(migrations, "migrations")
+	if err != nil {
+		return err
+	}
+	provider, err := goose.NewProvider(goose.DialectSQLite3, db.writer, folder, goose.WithDisableGlobalRegistry(true))
+	if err != nil {
+		return err
+	}
+	stored, known, err := provider.GetVersions(ctx)
+	if err != nil {
+		return fmt.Errorf("cannot be read: %w; restore it from a backup, or choose another --data", err)
+	}
+	if stored > known {
+		return fmt.Errorf("has version %d, but this program reads up to %d; upgrade farpulse-cloud", stored, known)
+	}
+	if _, err := provider.Up(ctx); err != nil {
+		return fmt.Errorf("cannot be brought to version %d: %w; check the disk's free space", known, err)
+	}
+	return nil
+}
+
+// Write runs change in one transaction, and commits it unless change fails.
+func (db *DB) Write(ctx context.Context, change func(*sql.Tx) error) error {
+	tx, err := db.writer.BeginTx(ctx, nil)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = tx.Rollback() }() // does nothing after a commit
+	if err := change(tx); err != nil {
+		return err
+	}
+	return tx.Commit()
+}
+
+// Exec runs one statement in a transaction of its own.
+func (db *DB) Exec(ctx context.Context, statement string, args ...any) error {
+	_, err := db.writer.ExecContext(ctx, statement, args...)
+	return err
+}
+
+// Close waits for running statements and closes the file.
+func (db *DB) Close() error { return errors.Join(db.Reader.Close(), db.writer.Close()) }

@@ -1,0 +1,96 @@
+package series
+
+import (
+	"context"
+	"database/sql"
+	"embed"
+	"encoding/json"
+	"path/filepath"
+	"slices"
+
+	"github.com/farpulse/farpulse/cloud/internal/database"
+	"github.com/farpulse/farpulse/cloud/internal/registry"
+)
+
+//go:embed migrations/*.sql
+var migrations embed.FS
+
+const (
+	readingNames = `device_id, at, boot, person_id, origin, time_s, state, reason, method,
+		hr_bpm, hr_confidence, auto_hr_bpm, rr_per_min, pause_s, range_m, track`
+	insertReading = `INSERT OR IGNORE INTO readings (org_id, ` + readingNames + `) VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?)`
+	insertPhase   = `INSERT OR IGNORE INTO phase (org_id, device_id, at, boot, person_id, origin, piece) VALUES (?,?,?,?,?,?,?)`
+)
+
+type sqliteStore struct{ db *database.DB }
+
+// OpenSQLite opens the store in a data directory.
+func OpenSQLite(ctx context.Context, dataDir string) (Store, error) {
+	db, err := database.Open(ctx, filepath.Join(dataDir, "series.db"), migrations)
+	if err != nil {
+		return nil, err
+	}
+	return sqliteStore{db}, nil
+}
+
+func (s sqliteStore) Write(ctx context.Context, org registry.Org, batch Batch) error {
+	return s.db.Write(ctx, func(tx *sql.Tx) error {
+		err := insertAll(ctx, tx, insertReading, batch.Readings, func(r Reading) ([]any, error) {
+			return []any{
+				org, r.Device, r.Time.UnixMilli(), r.Boot, r.Person, r.Origin, r.TimeS, r.State, r.Reason, r.Method,
+				r.HRBPM, r.HRConfidence, r.AutoHRBPM, r.RRPerMin, r.PauseS, r.RangeM, r.Track,
+			}, nil
+		})
+		if err != nil {
+			return err
+		}
+		return insertAll(ctx, tx, insertPhase, batch.Phase, func(p Phase) ([]any, error) {
+			piece, err := json.Marshal(p.Phase)
+			return []any{org, p.Device, p.Time.UnixMilli(), p.Boot, p.Person, p.Origin, string(piece)}, err
+		})
+	})
+}
+
+func insertAll[T any](ctx context.Context, tx *sql.Tx, insert string, rows []T, values func(T) ([]any, error)) error {
+	statement, err := tx.PrepareContext(ctx, insert)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = statement.Close() }() // the commit reports what matters
+	for _, row := range rows {
+		args, err := values(row)
+		if err != nil {
+			return err
+		}
+		if _, err := statement.ExecContext(ctx, args...); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s sqliteStore) FirstReadings(ctx context.Context, org registry.Org, within Range, limit int) ([]Reading, error) {
+	columns := func(r *Reading) []any {
+		return []any{
+			&r.Device, database.Time(&r.Time), &r.Boot, &r.Person, &r.Origin, &r.TimeS, &r.State, &r.Reason, &r.Method,
+			&r.HRBPM, &r.HRConfidence, &r.AutoHRBPM, &r.RRPerMin, &r.PauseS, &r.RangeM, &r.Track,
+		}
+	}
+	from, to := within.boundsMS()
+	return database.All(ctx, s.db.Reader, columns, `SELECT `+readingNames+` FROM readings
+		WHERE org_id = ? AND device_id = ? AND at >= ? AND at < ? ORDER BY at LIMIT ?`, org, within.Device, from, to, limit)
+}
+
+func (s sqliteStore) LastPhase(ctx context.Context, org registry.Org, within Range, boot string, limit int) ([]Phase, error) {
+	columns := func(p *Phase) []any { return []any{&p.Device, &p.Boot, &p.Person, &p.Origin, database.JSON(&p.Phase)} }
+	from, to := within.boundsMS()
+	pieces, err := database.All(ctx, s.db.Reader, columns, `SELECT device_id, boot, person_id, origin, piece FROM phase
+		WHERE org_id = ? AND device_id = ? AND at >= ? AND at < ? AND boot = ? ORDER BY at DESC LIMIT ?`,
+		org, within.Device, from, to, boot, limit)
+	slices.Reverse(pieces)
+	return pieces, err
+}
+
+func (s sqliteStore) Ping(ctx context.Context) error { return s.db.Reader.PingContext(ctx) }
+
+func (s sqliteStore) Close() error { return s.db.Close() }

@@ -1,0 +1,68 @@
+package service
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"golang.org/x/time/rate"
+)
+
+const (
+	tickInterval = 500 * time.Millisecond
+	// A longer wait between ticks means that the machine slept or its clock was stepped.
+	longestTick   = 30 * time.Second
+	healthTimeout = 3 * time.Second
+)
+
+// attention tracks since when the cloud could have heard a device without a break.
+type attention struct{ since, lastTick time.Time }
+
+// listeningSince is zero while the link is down.
+func (a *attention) listeningSince(now, connectedSince time.Time) time.Time {
+	now = now.Round(0) // the monotonic clock hides both sleep and steps
+	if now.Sub(a.lastTick).Abs() > longestTick {
+		a.since = now
+	}
+	a.lastTick = now
+	if connectedSince.IsZero() || (connectedSince.After(a.since) && !connectedSince.After(now)) {
+		return connectedSince
+	}
+	return a.since
+}
+
+// watch gives the alerts their ticks.
+func (s *Service) watch(ctx context.Context) {
+	var awake attention
+	complaints := rate.Sometimes{Interval: time.Minute}
+	for sleep(ctx, tickInterval) {
+		err := s.alerts.Tick(ctx, awake.listeningSince(s.now(), s.link.ConnectedSince()))
+		if err != nil && ctx.Err() == nil {
+			awake = attention{} // data could not be committed either
+			complaints.Do(func() { s.log.Error("cannot update alerts; check the data directory's disk", "error", err) })
+		}
+	}
+}
+
+// sleep reports whether ctx outlasted the wait.
+func sleep(ctx context.Context, wait time.Duration) bool {
+	select {
+	case <-ctx.Done():
+		return false
+	case <-time.After(wait):
+		return true
+	}
+}
+
+func (s *Service) health(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(ctx, healthTimeout)
+	defer cancel()
+	switch {
+	case s.link.ConnectedSince().IsZero():
+		return errors.New("the cloud has lost its MQTT broker; see its log")
+	case s.ingester.Failing() || s.series.Ping(ctx) != nil:
+		return errors.New("the cloud cannot use its store; see its log")
+	default:
+		return nil
+	}
+}
