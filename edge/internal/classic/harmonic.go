@@ -18,7 +18,7 @@ const (
 
 // Where the paper is silent.
 const (
-	notchWidthHz = 0.1
+	notchWidthHz = 0.2
 	// Two harmonics of one heart are at least its rate apart.
 	harmonicsApartBPM = minBPM
 	// A peak counts down to 20 dB under the strongest, which is above the

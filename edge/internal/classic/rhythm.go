@@ -16,8 +16,9 @@ const (
 	rhythmLowBPM  = 6
 	rhythmHighBPM = 60 * maxEdgeShare * minRateHz
 
-	// minRhythmRatio is how far a line must stand over the band's median.
-	minRhythmRatio = 50
+	// minRhythmRatio is how far a line must stand over the band's median. Noise
+	// reaches it in about one window of 10,000.
+	minRhythmRatio = 25
 )
 
 // hasRhythm reports whether detrended motion holds a spectral line that noise
