@@ -90,7 +90,6 @@ func parseNPYElement(descr string) (npyElement, error) {
 	}
 	single := func(b []byte) float64 { return float64(math.Float32frombits(order.Uint32(b))) }
 	double := func(b []byte) float64 { return math.Float64frombits(order.Uint64(b)) }
-	//nolint:gosec // the conversions reinterpret two's complement
 	element, known := map[string]npyElement{
 		"c8":  {"complex64", true, 8, single},
 		"c16": {"complex128", true, 16, double},

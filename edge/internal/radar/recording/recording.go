@@ -64,7 +64,7 @@ func Open(path string, options Options) (*File, error) {
 	if err := options.validate(); err != nil {
 		return nil, err
 	}
-	file, err := os.Open(path) //nolint:gosec // reading the user's file is the purpose
+	file, err := os.Open(path)
 	if err != nil {
 		return nil, explainOpen(path, err)
 	}

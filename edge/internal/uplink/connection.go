@@ -1,0 +1,114 @@
+package uplink
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	mqtt "github.com/eclipse/paho.mqtt.golang"
+	"github.com/eclipse/paho.mqtt.golang/packets"
+
+	"github.com/farpulse/farpulse/shared/wire"
+)
+
+const (
+	networkPatience = 10 * time.Second
+	keepAlive       = 30 * time.Second
+	goodbyeMS       = 250
+
+	mqtt311             = 4
+	atLeastOnce         = 1
+	subscriptionRefused = 0x80
+)
+
+// linkError is a fault of the network or the broker, which trying again may mend.
+type linkError struct {
+	error
+	// refused says that the broker answered, and does not accept the device.
+	refused bool
+}
+
+// connection is one MQTT connection. It never reconnects.
+type connection struct {
+	client mqtt.Client
+	// ctx ends with the connection, and its cause is a linkError.
+	ctx  context.Context
+	fail context.CancelCauseFunc
+	// inbox and outbox keep a stalled socket from holding up the work on the spool.
+	inbox  chan mqtt.Message
+	outbox chan []byte
+}
+
+// dial connects and subscribes. The connection must be closed whatever the error.
+func dial(ctx context.Context, enrolment wire.Enrolment) (*connection, error) {
+	c := &connection{inbox: make(chan mqtt.Message, maxInFlight), outbox: make(chan []byte, maxInFlight)}
+	c.ctx, c.fail = context.WithCancelCause(ctx)
+	options := mqtt.NewClientOptions().AddBroker(enrolment.Broker).SetProtocolVersion(mqtt311).
+		SetClientID(enrolment.Secret.ClientID()).SetUsername(enrolment.Device).SetPassword(enrolment.Secret.Password()).
+		SetCleanSession(true).SetAutoReconnect(false).
+		SetKeepAlive(keepAlive).SetConnectTimeout(networkPatience).SetWriteTimeout(keepAlive).
+		SetDefaultPublishHandler(c.deliver).
+		SetConnectionLostHandler(func(_ mqtt.Client, err error) { c.fail(linkError{error: err}) })
+	options.MaxIncomingPacketSize = 2 * wire.MaxMessageBytes
+	c.client = mqtt.NewClient(options)
+	if err := c.await(c.client.Connect()); err != nil {
+		refused := errors.Is(err, packets.ErrorRefusedNotAuthorised) || errors.Is(err, packets.ErrorRefusedBadUsernameOrPassword)
+		return c, linkError{error: err, refused: refused}
+	}
+	if err := c.subscribe(enrolment.Device); err != nil {
+		return c, err
+	}
+	go c.publish(wire.DataTopic(enrolment.Device))
+	return c, nil
+}
+
+func (c *connection) subscribe(device string) error {
+	token := c.client.SubscribeMultiple(map[string]byte{wire.AckTopic(device): atLeastOnce, wire.SettingsTopic(device): atLeastOnce}, nil)
+	if err := c.await(token); err != nil {
+		return linkError{error: err}
+	}
+	for topic, code := range token.(*mqtt.SubscribeToken).Result() {
+		if code == subscriptionRefused {
+			return linkError{error: fmt.Errorf("it may not subscribe to %s", topic), refused: true}
+		}
+	}
+	return nil
+}
+
+func (c *connection) await(token mqtt.Token) error {
+	select {
+	case <-token.Done():
+		return token.Error()
+	case <-c.ctx.Done():
+		return context.Cause(c.ctx)
+	case <-time.After(2 * networkPatience):
+		return errors.New("the broker does not answer")
+	}
+}
+
+func (c *connection) deliver(_ mqtt.Client, message mqtt.Message) {
+	select {
+	case c.inbox <- message:
+	case <-c.ctx.Done():
+	}
+}
+
+// publish does not wait for the broker's PUBACK, which proves nothing.
+func (c *connection) publish(topic string) {
+	for {
+		select {
+		case <-c.ctx.Done():
+			return
+		case payload := <-c.outbox:
+			if err := c.client.Publish(topic, atLeastOnce, false, payload).Error(); err != nil {
+				c.fail(linkError{error: err})
+			}
+		}
+	}
+}
+
+func (c *connection) close() {
+	c.fail(nil)
+	c.client.Disconnect(goodbyeMS)
+}

@@ -1,0 +1,141 @@
+package uplink
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	mqtt "github.com/eclipse/paho.mqtt.golang"
+
+	"github.com/farpulse/farpulse/edge/internal/spool"
+	"github.com/farpulse/farpulse/shared/wire"
+)
+
+// session is the uplink's work on one connection.
+type session struct {
+	*Uplink
+	connection *connection
+	window     *window
+	// What was said about unwanted messages, so that a stream of them cannot fill the log.
+	ignored       notices
+	lastRejection time.Time
+}
+
+// connectAndServe returns a linkError, or an error of the spool.
+func (u *Uplink) connectAndServe(ctx context.Context) error {
+	c, err := dial(ctx, u.enrolment)
+	defer c.close()
+	if err != nil {
+		return err
+	}
+	if err := u.spool.MarkConnected(); err != nil {
+		return err
+	}
+	if len(u.notices.said) == 0 {
+		u.log.Info("connected", "broker", u.enrolment.Broker, "device", u.enrolment.Device)
+	}
+	u.markTried()
+	s := session{Uplink: u, connection: c, window: newWindow(u.timing.Resend), ignored: notices{log: u.log, said: map[string]bool{}}}
+	return s.serve()
+}
+
+func (s *session) serve() error {
+	ticker := time.NewTicker(s.timing.Resend / 5)
+	defer ticker.Stop()
+	for {
+		if err := s.send(time.Now()); err != nil {
+			return err
+		}
+		select {
+		case <-s.connection.ctx.Done():
+			return context.Cause(s.connection.ctx)
+		case <-s.spool.Appended():
+		case <-ticker.C:
+		case message := <-s.connection.inbox:
+			if err := s.receive(message); err != nil {
+				return err
+			}
+		}
+	}
+}
+
+func (s *session) send(now time.Time) error {
+	if s.window.silence(now) >= s.timing.Complain {
+		s.notices.warnOnce("the broker is reachable but the cloud acknowledges nothing; readings stay in the spool. "+
+			"Check that farpulse-cloud is running on this broker, and that the enrolment code is from it", "broker", s.enrolment.Broker)
+	}
+	topic, outbox := wire.DataTopic(s.enrolment.Device), s.connection.outbox
+	room := cap(outbox) - len(outbox)
+	return s.spool.Oldest(s.window.size(now), func(id spool.ID, payload func() []byte) {
+		if room > 0 && s.window.due(id, now) {
+			room--
+			outbox <- wire.Sign(payload(), topic, s.key)
+			s.window.sent(id, now)
+		}
+	})
+}
+
+// receive handles the message and those waiting behind it, whose acknowledgements share one commit.
+func (s *session) receive(first mqtt.Message) error {
+	messages := []mqtt.Message{first}
+	for range len(s.connection.inbox) {
+		messages = append(messages, <-s.connection.inbox)
+	}
+	var acks []wire.Ack
+	for _, message := range messages {
+		switch message.Topic() {
+		case wire.AckTopic(s.enrolment.Device):
+			if ack, ok := open[wire.Ack](s, "an acknowledgement", message); ok {
+				acks = append(acks, ack)
+			}
+		case wire.SettingsTopic(s.enrolment.Device):
+			if len(message.Payload()) == 0 { // clears the retained message
+				continue
+			}
+			if settings, ok := open[wire.Settings](s, "settings", message); ok {
+				if err := s.spool.SaveSettings(settings); err != nil {
+					return err
+				}
+			}
+		}
+	}
+	return s.settle(acks, time.Now())
+}
+
+// open verifies and decodes a message. The signature covers the topic, and so the device.
+func open[M wire.Message](s *session, what string, message mqtt.Message) (decoded M, ok bool) {
+	err := wire.Verify(message.Payload(), message.Topic(), s.key)
+	if err == nil {
+		decoded, err = wire.Decode[M](message.Payload())
+	}
+	if err != nil {
+		s.ignored.warnOnce(fmt.Sprintf("ignoring %s that this edge cannot trust or read", what), "cause", err)
+	}
+	return decoded, err == nil
+}
+
+func (s *session) settle(acks []wire.Ack, now time.Time) error {
+	if len(acks) == 0 {
+		return nil
+	}
+	rejections, err := s.spool.Settle(acks...)
+	if err != nil {
+		return err
+	}
+	for _, ack := range acks {
+		for _, seq := range ack.Stored {
+			s.window.acknowledged(spool.ID{Boot: ack.Boot, Seq: seq}, now)
+		}
+		for _, rejection := range ack.Rejected {
+			s.window.acknowledged(spool.ID{Boot: ack.Boot, Seq: rejection.Seq}, now)
+		}
+	}
+	s.acknowledged = true
+	s.notices.recovered()
+	if len(rejections) > 0 && now.Sub(s.lastRejection) >= time.Minute {
+		s.lastRejection = now
+		s.log.Warn("the cloud rejects messages; they are kept aside, see 'farpulse-edge spool --rejected'",
+			"seq", rejections[0].Seq, "reason", rejections[0].Reason)
+	}
+	return nil
+}
