@@ -64,6 +64,6 @@ export async function listAlerts(): Promise<Alert[]> {
   return (await get<{ alerts: Alert[] }>("/alerts")).alerts;
 }
 
-export async function acknowledge(alertId: string): Promise<void> {
-  await call("POST", `/alerts/${encodeURIComponent(alertId)}/acknowledge`);
+export async function acknowledge(alertId: string): Promise<Alert> {
+  return (await call("POST", `/alerts/${encodeURIComponent(alertId)}/acknowledge`)).json();
 }

@@ -28,9 +28,14 @@ const STATE_ORDER = { open: 0, acknowledged: 1, resolved: 2 };
 const SEVERITY_ORDER = { critical: 0, warning: 1, info: 2 };
 const nameOrder = new Intl.Collator(undefined, { numeric: true });
 
-function newer(known: Latest | null, reading: Reading, origin: Origin | null, arrivedMs: number): Latest {
+function withReading(watched: Watched, reading: Reading, origin: Origin | null, arrivedMs: number): Watched {
+  const { device, latest, pieces } = watched;
   const atMs = Math.min(Date.parse(reading.time), arrivedMs);
-  return known && (known.atMs > atMs || known.reading.time === reading.time) ? known : { reading, origin, atMs };
+  if (latest && (latest.atMs > atMs || latest.reading.time === reading.time)) {
+    return watched;
+  }
+  // A card has one label, so its waveform must not mix origins.
+  return { device, latest: { reading, origin, atMs }, pieces: latest && latest.origin !== origin ? [] : pieces };
 }
 
 function withWatched(board: Board, id: string, change: (watched: Watched) => Watched): Board {
@@ -40,29 +45,36 @@ function withWatched(board: Board, id: string, change: (watched: Watched) => Wat
 
 export function withDevices(board: Board, devices: readonly Device[]): Board {
   const entries = devices.map((device): [string, Watched] => {
-    const { latest = null, pieces = [] } = board.devices.get(device.id) ?? {};
+    const known = { latest: null, pieces: [], ...board.devices.get(device.id), device };
     const arrivedMs = device.last_seen ? Date.parse(device.last_seen) : Number.POSITIVE_INFINITY;
-    const newest = device.latest ? newer(latest, device.latest, device.origin, arrivedMs) : latest;
-    return [device.id, { device, latest: newest, pieces }];
+    return [device.id, device.latest ? withReading(known, device.latest, device.origin, arrivedMs) : known];
   });
   return { ...board, devices: new Map(entries) };
 }
 
 export function withData(board: Board, event: DataEvent, nowMs: number): Board {
-  return withWatched(board, event.device_id, ({ device, latest, pieces }) => ({
-    device,
-    latest: (event.readings ?? []).reduce((known, reading) => newer(known, reading, event.origin, nowMs), latest),
-    pieces: mergePieces(pieces, event.waveform ?? []),
-  }));
+  return withWatched(board, event.device_id, (watched) => {
+    const heard = (event.readings ?? []).reduce(
+      (known, reading) => withReading(known, reading, event.origin, nowMs),
+      watched,
+    );
+    const sameOrigin = !heard.latest || heard.latest.origin === event.origin;
+    return sameOrigin ? { ...heard, pieces: mergePieces(heard.pieces, event.waveform ?? []) } : heard;
+  });
 }
 
 export function withPieces(board: Board, deviceId: string, pieces: readonly Piece[]): Board {
   return withWatched(board, deviceId, (watched) => ({ ...watched, pieces: mergePieces(watched.pieces, pieces) }));
 }
 
+/** An alert only moves forward. When it gets graver it is open again, even if it was acknowledged. */
+function isFurther(a: Alert, b: Alert): boolean {
+  return (SEVERITY_ORDER[b.severity] - SEVERITY_ORDER[a.severity] || STATE_ORDER[a.state] - STATE_ORDER[b.state]) > 0;
+}
+
 export function withAlert(board: Board, alert: Alert): Board {
   const known = board.alerts.get(alert.id);
-  if (known && STATE_ORDER[known.state] > STATE_ORDER[alert.state]) {
+  if (known && isFurther(known, alert)) {
     return board;
   }
   return { ...board, alerts: new Map(board.alerts).set(alert.id, alert) };

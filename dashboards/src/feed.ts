@@ -73,8 +73,7 @@ export class Feed {
   }
 
   async acknowledge(alert: Alert): Promise<void> {
-    await acknowledge(alert.id);
-    this.onAlert({ ...alert, state: "acknowledged" });
+    this.onAlert(await acknowledge(alert.id));
   }
 
   private lose(): void {

@@ -38,7 +38,8 @@ export function Login({ notice, onEnter }: Props): JSX.Element {
         </button>
       </form>
       <p class="hint">
-        <code>farpulse-cloud serve</code> prints a login link when it starts.
+        <code>farpulse-cloud serve</code> prints a login link when it starts, unless <code>FARPULSE_ADMIN_TOKEN</code>{" "}
+        gives it a token.
       </p>
     </main>
   );

@@ -1,0 +1,100 @@
+# docs/development.md describes these targets.
+
+PREFIX ?= /usr/local
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev)
+# RACE=1 runs the Go tests under the race detector.
+RACE ?=
+
+INFLUXD_VERSION := v1.8.10
+GOLANGCI_LINT_VERSION := v2.15.0
+
+TOOLS := .tools
+MODULES := shared edge cloud dashboards testkit e2e
+PACKAGES := $(MODULES:%=./%/...)
+# The race detector slows these tenfold, so their long tests are tagged !race and run apart.
+NUMERIC_PACKAGES := ./shared/dsp/... $(patsubst %,./edge/internal/%/...,chest vitals pipeline classic radar/sim)
+LDFLAGS = -X main.version=$(VERSION)
+NPM := npm --prefix dashboards
+NODE_MODULES := dashboards/node_modules/.package-lock.json
+VENV := $(TOOLS)/venv
+ACCURACY := go run ./cloud/internal/accuracy/cmd/accuracy
+
+.PHONY: build app demo tools test test-go test-web lint lint-go lint-web lint-python lint-shell \
+	accuracy accuracy-check bench install dist clean
+.DELETE_ON_ERROR:
+
+build: app
+	CGO_ENABLED=0 go build -ldflags '$(LDFLAGS)' -o bin/ ./edge/cmd/farpulse-edge
+	go build -ldflags '$(LDFLAGS)' -o bin/ ./cloud/cmd/farpulse-cloud
+
+app: $(NODE_MODULES)
+	$(NPM) run --silent build
+
+$(NODE_MODULES): dashboards/package.json dashboards/package-lock.json
+	$(NPM) ci --include=dev
+
+demo: build
+	@exec bin/farpulse-cloud demo $(if $(RECORDING),--recording "$$RECORDING") $(if $(ARGS),-- $(ARGS))
+
+tools: $(if $(FARPULSE_INFLUXD),,$(TOOLS)/influxd-$(INFLUXD_VERSION))
+	$(if $(FARPULSE_MOSQUITTO),,scripts/system-tool.sh mosquitto)
+	$(if $(FARPULSE_CHROMIUM),,scripts/system-tool.sh chromium chromium-browser google-chrome)
+
+$(TOOLS)/influxd-$(INFLUXD_VERSION):
+	CGO_ENABLED=0 GOBIN="$$PWD/$(TOOLS)/bin" go install github.com/influxdata/influxdb/cmd/influxd@$(INFLUXD_VERSION)
+	touch $@
+
+test: test-go test-web
+
+test-go: build tools
+	FARPULSE_BIN="$$PWD/bin" go test -count=1 $(if $(RACE),-race) $(PACKAGES)
+	$(if $(RACE),go test -count=1 $(NUMERIC_PACKAGES))
+
+test-web: build tools
+	$(NPM) run --silent test
+	$(NPM) run --silent test-browser
+
+lint: lint-go lint-web lint-python lint-shell
+
+lint-go: $(TOOLS)/golangci-lint-$(GOLANGCI_LINT_VERSION)
+	$(TOOLS)/bin/golangci-lint run --allow-parallel-runners $(PACKAGES)
+
+$(TOOLS)/golangci-lint-$(GOLANGCI_LINT_VERSION):
+	GOBIN="$$PWD/$(TOOLS)/bin" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION)
+	touch $@
+
+lint-web: $(NODE_MODULES)
+	$(NPM) run --silent lint
+
+lint-python: $(VENV)/installed
+	cd cloud/training && ../../$(VENV)/bin/ruff check .
+	cd cloud/training && ../../$(VENV)/bin/ruff format --check .
+	cd cloud/training && ../../$(VENV)/bin/mypy .
+
+$(VENV)/installed: cloud/training/requirements-lint.txt
+	python3 -m venv --clear $(VENV)
+	$(VENV)/bin/pip install --quiet --disable-pip-version-check --requirement $<
+	touch $@
+
+lint-shell:
+	scripts/system-tool.sh shellcheck
+	$(TOOLS)/bin/shellcheck .ci/run scripts/*.sh
+
+accuracy: build
+	$(ACCURACY)
+
+accuracy-check: build
+	$(ACCURACY) --check
+
+bench:
+	go test -p 1 -run '^$$' -bench . -benchmem -timeout 0 $(PACKAGES)
+
+install: build
+	install -d "$(DESTDIR)$(PREFIX)/bin"
+	install -m 755 bin/farpulse-edge bin/farpulse-cloud "$(DESTDIR)$(PREFIX)/bin"
+
+dist: app
+	scripts/dist.sh '$(VERSION)'
+
+clean:
+	rm -rf bin dist $(TOOLS) dashboards/dist/app dashboards/.tests dashboards/node_modules

@@ -1,0 +1,31 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import type { Reading } from "./types";
+import { alertTitle, confidence, duration, whyNoBreathing, whyNoHeartRate } from "./words";
+
+const still: Reading = { time: "", state: "still" };
+
+test("a missing rate says why", () => {
+  assert.equal(whyNoHeartRate({ ...still, state: "moving" }), "Too much movement");
+  assert.equal(whyNoHeartRate({ ...still, state: "fault", reason: "no_frames" }), "The radar sends nothing");
+  assert.equal(whyNoHeartRate({ ...still, reason: "weak_pulse" }), "Signal too faint for a heart rate");
+  assert.equal(whyNoBreathing({ ...still, reason: "people_merged" }), "Two people too close to tell apart");
+  assert.equal(whyNoBreathing({ ...still, reason: "weak_pulse", pause_s: 23 }), "No breath seen for 23 s");
+});
+
+test("what a newer server sends still gets words", () => {
+  assert.equal(whyNoHeartRate({ ...still, reason: "new_reason" }), "Signal not clear enough");
+  assert.equal(alertTitle("out_of_bed"), "Out of bed");
+});
+
+test("confidence is never overstated", () => {
+  assert.equal(confidence({ ...still, hr_confidence: 0.58 }), "58% confidence");
+  assert.equal(confidence({ ...still, hr_confidence: 0.899 }), "89% confidence");
+  assert.equal(confidence({ ...still, hr_confidence: 1 }), "99% confidence");
+  assert.equal(confidence({ ...still, method: "fft" }), "Confidence unknown (fft method)");
+});
+
+test("durations take the unit that reads best", () => {
+  const spoken = [-5, 119, 120, 7200, 172_800].map((seconds) => duration(1000 * seconds));
+  assert.deepEqual(spoken, ["0 s", "119 s", "2 min", "2 h", "2 days"]);
+});

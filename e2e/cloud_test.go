@@ -1,0 +1,94 @@
+package e2e
+
+import (
+	"crypto/rand"
+	"encoding/json"
+	"io"
+	"net/http"
+	"strings"
+	"testing"
+
+	"github.com/farpulse/farpulse/testkit"
+)
+
+// cloud is a running `farpulse-cloud serve`.
+type cloud struct {
+	*testkit.Process
+	t               *testing.T
+	httpAddr, token string
+	args            []string
+}
+
+// A backend gives the flags that choose the cloud's broker and store, and starts what they name.
+type backend func(*testing.T) []string
+
+func builtIn(t *testing.T) []string { return []string{"--mqtt", testkit.FreeAddr(t)} }
+
+func influxAndMosquitto(t *testing.T) []string {
+	return []string{
+		"--broker", "tcp://" + testkit.StartMosquitto(t, "").Addr,
+		"--influx-url", testkit.StartInflux(t), "--influx-bucket", "farpulse",
+	}
+}
+
+func onEachBackend(t *testing.T, test func(*testing.T, backend)) {
+	t.Parallel()
+	for name, b := range map[string]backend{"SQLite and the embedded broker": builtIn, "InfluxDB and Mosquitto": influxAndMosquitto} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			test(t, b)
+		})
+	}
+}
+
+func startCloud(t *testing.T, b backend, flags ...string) *cloud {
+	t.Helper()
+	c := &cloud{t: t, httpAddr: testkit.FreeAddr(t), token: rand.Text()}
+	c.args = append(append([]string{"serve", "--data", t.TempDir(), "--http", c.httpAddr}, b(t)...), flags...)
+	c.start()
+	return c
+}
+
+// start also serves to start the cloud again, on the same data and ports.
+func (c *cloud) start() {
+	c.t.Helper()
+	cmd := command(cloudProgram, c.args...)
+	cmd.Env = append(cmd.Env, "FARPULSE_ADMIN_TOKEN="+c.token)
+	c.Process = testkit.Start(c.t, cmd)
+	c.Await("the cloud to be ready", func() bool {
+		response, err := http.Get("http://" + c.httpAddr + "/healthz")
+		return err == nil && response.Body.Close() == nil && response.StatusCode == http.StatusOK
+	})
+}
+
+// call fails the test unless the API answers with success.
+func (c *cloud) call(method, path, body string) []byte {
+	c.t.Helper()
+	request, err := http.NewRequest(method, "http://"+c.httpAddr+"/api/v1"+path, strings.NewReader(body))
+	must(c.t, err)
+	request.Header.Set("Authorization", "Bearer "+c.token)
+	request.Header.Set("Content-Type", "application/json")
+	response, err := (&http.Client{Timeout: testkit.Patience}).Do(request)
+	must(c.t, err)
+	defer response.Body.Close()
+	answer, err := io.ReadAll(response.Body)
+	must(c.t, err)
+	if response.StatusCode >= http.StatusMultipleChoices {
+		c.t.Fatalf("%s %s: %s: %s", method, path, response.Status, answer)
+	}
+	return answer
+}
+
+func decode[T any](t *testing.T, text []byte) T {
+	t.Helper()
+	var value T
+	must(t, json.Unmarshal(text, &value))
+	return value
+}
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}

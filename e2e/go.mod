@@ -1,0 +1,20 @@
+module github.com/farpulse/farpulse/e2e
+
+go 1.26.0
+
+require (
+	github.com/farpulse/farpulse/shared v0.0.0
+	github.com/farpulse/farpulse/testkit v0.0.0
+)
+
+require (
+	github.com/eclipse/paho.mqtt.golang v1.5.2 // indirect
+	github.com/gorilla/websocket v1.5.3 // indirect
+	golang.org/x/net v0.55.0 // indirect
+	golang.org/x/sync v0.19.0 // indirect
+)
+
+replace (
+	github.com/farpulse/farpulse/shared => ../shared
+	github.com/farpulse/farpulse/testkit => ../testkit
+)
