@@ -25,7 +25,7 @@ linters:
     misspell:
       locale: UK
       # Spellings that protocols, libraries and the command line fix.
-      ignore-rules: [analyze, authorization, authorize, authorized, unauthorized, color, center, gray, organization]
+      ignore-rules: [analyze, authorization, authorize, authorized, unauthorized, color, center, gray, organization, mosquitto]
     nolintlint:
       require-explanation: true
       require-specific: true

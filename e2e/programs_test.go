@@ -63,9 +63,9 @@ func wantOneError(t *testing.T, process *testkit.Process, words ...string) {
 	if code := process.Wait(); code <= 0 {
 		t.Errorf("the exit code is %d", code)
 	}
-	output := process.Output()
-	_, message, _ := strings.Cut(output, ": error: ")
-	if strings.Count(output, ": error: ") != 1 || strings.Count(strings.TrimSpace(message), "\n") > 0 || strings.Contains(output, "goroutine ") {
+	// A message starts with the program's name. Lines of log may come before it, but nothing after.
+	_, message, _ := strings.Cut("\n"+strings.TrimSpace(process.Output()), "\nfarpulse-")
+	if message == "" || strings.Contains(message, "\n") {
 		t.Error("the output does not end with exactly one message")
 	}
 	for _, word := range words {

@@ -186,7 +186,7 @@ describe("the page, on real binaries", { concurrency: 2 }, () => {
     const person = card(page, "Van 1");
     await person.getByText("Waiting for the first reading").waitFor();
     site.paste(command);
-    await person.getByText("Still measuring").first().waitFor();
+    await person.getByText("Needs a few more seconds").first().waitFor();
     await eventually("the waveform to start", async () => (await inkedWidth(person)) > 0);
     const drawn = await inkedWidth(person);
     await eventually("the waveform to grow", async () => (await inkedWidth(person)) > drawn);

@@ -88,12 +88,13 @@ test("unanswered and grave alerts come first", () => {
   );
 });
 
-test("people with an alert come first, the rest in the order of their numbers", () => {
-  const board = withDevices(EMPTY_BOARD, [device("Room 10"), device("Van 1"), device("Room 2")]);
-  const people = peopleInOrder(withAlert(board, alert("x", { device_id: "Van 1" })));
+test("people with the gravest alert come first, the rest in the order of their numbers", () => {
+  const board = withDevices(EMPTY_BOARD, [device("Room 10"), device("Van 1"), device("Room 2"), device("Van 2")]);
+  const alerts = [alert("x", { device_id: "Van 1", severity: "warning" }), alert("y", { device_id: "Van 2" })];
+  const people = peopleInOrder(alerts.reduce(withAlert, board));
   assert.deepEqual(
     people.map((watched) => watched.device.name),
-    ["Van 1", "Room 2", "Room 10"],
+    ["Van 2", "Van 1", "Room 2", "Room 10"],
   );
 });
 

@@ -113,11 +113,15 @@ export function resolvedAlerts(board: Board): Alert[] {
     .sort((a, b) => Date.parse(b.opened_at) - Date.parse(a.opened_at));
 }
 
-/** Those with an active alert first, then by name. */
+/** Those with the gravest active alert first, then by name. */
 export function peopleInOrder(board: Board): Watched[] {
-  const alerted = new Set(activeAlerts(board).map((alert) => alert.device_id));
+  const noAlert = Object.keys(SEVERITY_ORDER).length;
+  const ranks = new Map<string, number>();
+  const rankOf = (id: string): number => ranks.get(id) ?? noAlert;
+  for (const alert of activeAlerts(board)) {
+    ranks.set(alert.device_id, Math.min(rankOf(alert.device_id), SEVERITY_ORDER[alert.severity]));
+  }
   return [...board.devices.values()].sort(
-    ({ device: a }, { device: b }) =>
-      Number(alerted.has(b.id)) - Number(alerted.has(a.id)) || nameOrder.compare(a.person.name, b.person.name),
+    ({ device: a }, { device: b }) => rankOf(a.id) - rankOf(b.id) || nameOrder.compare(a.person.name, b.person.name),
   );
 }

@@ -9,14 +9,14 @@ export const STALE_MS = 10_000;
 const STATES: Record<State, string> = {
   absent: "Nobody there",
   settling: "Settling",
-  still: "At rest",
+  still: "Present and still",
   moving: "Moving",
   fault: "Sensor fault",
 };
 
 const NO_RATE_IN_STATE: Record<State, string> = {
   absent: "Nobody in range",
-  settling: "Still measuring",
+  settling: "Needs a few more seconds",
   still: "Signal not clear enough",
   moving: "Too much movement",
   fault: "Check the radar",

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"slices"
 	"strings"
 	"syscall"
@@ -26,10 +27,12 @@ type child struct {
 
 // failure passes on the child's last words, which name the cause and the cure.
 func (c *child) failure() error {
-	if _, message, ok := strings.Cut(string(c.output), ": error: "); ok {
-		return fmt.Errorf("%s stopped: %s", c.name, strings.TrimSpace(message))
+	output := strings.TrimRight("\n"+string(c.output), "\n")
+	lastLine := output[strings.LastIndex(output, "\n")+1:]
+	if message, ok := strings.CutPrefix(lastLine, filepath.Base(c.cmd.Path)+": "); ok && c.cmd.ProcessState.Exited() {
+		return fmt.Errorf("%s stopped: %s", c.name, strings.TrimPrefix(message, "error: "))
 	}
-	return fmt.Errorf("%s stopped (%v)%s", c.name, c.cmd.ProcessState, strings.TrimRight("\n"+string(c.output), "\n"))
+	return fmt.Errorf("%s stopped (%v)%s", c.name, c.cmd.ProcessState, output)
 }
 
 // family is the processes of one demo.

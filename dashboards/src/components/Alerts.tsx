@@ -28,6 +28,12 @@ function ActiveAlert(props: { alert: Alert; nowMs: number; acknowledge: Acknowle
   const { alert, nowMs } = props;
   const open = alert.state === "open";
   const acknowledge = useAction(() => props.acknowledge(alert));
+  function onClick(event: MouseEvent): void {
+    // An acknowledged alert moves down, so the second half of a double click would hit the next one.
+    if (open && event.detail <= 1) {
+      acknowledge.run(event);
+    }
+  }
   return (
     <li class={`alert ${alert.severity} ${alert.state}`}>
       <Icon name={alert.severity} />
@@ -42,7 +48,7 @@ function ActiveAlert(props: { alert: Alert; nowMs: number; acknowledge: Acknowle
         <Fault text={acknowledge.fault} />
       </div>
       {/* One button in both states, so that the keyboard's focus is not lost. */}
-      <button type="button" aria-disabled={!open || acknowledge.busy} onClick={open ? acknowledge.run : undefined}>
+      <button type="button" aria-disabled={!open || acknowledge.busy} onClick={onClick}>
         {!open && <Icon name="check" />} {open ? "Acknowledge" : "Acknowledged"}
       </button>
     </li>
