@@ -26,6 +26,8 @@ type rowReader struct {
 	numbers numberReader
 	// clock is nil unless the times are written as dates or times of day.
 	clock *clockReader
+	// timed says that a row with a time has settled that.
+	timed bool
 
 	rows                         int64
 	fewestDecimals, mostDecimals int
@@ -37,17 +39,20 @@ func newRowReader(lines *lineReader, h header) *rowReader {
 
 func (r *rowReader) next() (row, error) {
 	for {
-		line, err := r.lines.next()
+		line, err := r.lines.nextRecord(r.header.delimiter)
 		if err != nil {
 			return row{}, err
 		}
 		cells := splitCells(line, r.header.delimiter)
-		if !anyFilled(cells) || strings.HasPrefix(line, "#") && !strings.HasPrefix(line, "#N/A") {
+		if !anyFilled(cells) || strings.HasPrefix(line, "#") && !missing(cells[0]) {
 			continue
 		}
 		parsed, err := r.parse(cells)
 		if r.lines.unfinished && (err != nil || r.cutMidNumber(cells)) && r.rows > 0 {
 			return row{}, fmt.Errorf("line %d: the file is cut off within %.80q; copy it again, or delete that last line", r.lines.number, line)
+		}
+		if err != nil && r.rows == 0 && !strings.ContainsAny(line, "0123456789") { // a row of units
+			continue
 		}
 		if err != nil {
 			return row{}, fmt.Errorf("line %d: %w", r.lines.number, err)
@@ -89,9 +94,9 @@ func (r *rowReader) parse(cells []string) (row, error) {
 		case quantityTime:
 			parsed.time, err = r.parseTime(cell)
 		case quantityQ:
-			parsed.values[1], err = r.numbers.parse(cell)
+			parsed.values[1], err = r.numbers.parse(cell, c.quantity)
 		default:
-			parsed.values[0], err = r.numbers.parse(cell)
+			parsed.values[0], err = r.numbers.parse(cell, c.quantity)
 		}
 		if err != nil {
 			if plainName(cells[c.index]) == plainName(c.name) {
@@ -104,15 +109,20 @@ func (r *rowReader) parse(cells []string) (row, error) {
 }
 
 func (r *rowReader) parseTime(cell string) (float64, error) {
-	if r.rows == 0 && strings.Contains(cell, ":") {
+	if !r.timed && strings.Contains(cell, ":") {
 		r.clock = &clockReader{}
 	}
-	if r.clock != nil && cell != "" {
+	if r.clock != nil && !missing(cell) {
+		r.timed = true
 		return r.clock.parse(cell)
 	}
-	value, err := r.numbers.parse(cell)
-	if err != nil || math.IsInf(value, 0) {
+	value, err := r.numbers.parse(cell, quantityTime)
+	switch {
+	case errors.Is(err, errNotANumber):
 		return 0, errNotATime
+	case math.IsInf(value, 0):
+		return math.NaN(), nil
 	}
-	return value, nil
+	r.timed = r.timed || !math.IsNaN(value)
+	return value, err
 }

@@ -36,8 +36,13 @@ func textEncoding(head []byte) *encoding.Decoder {
 		decoder = encoding.Nop.NewDecoder()
 	}
 	text, err := decoder.Bytes(head)
-	control := func(r rune) bool { return r < ' ' && !strings.ContainsRune("\t\n\f\r"+endOfFileMark, r) }
-	if err != nil || bytes.ContainsFunc(text[:min(len(text), 64)], control) {
+	controls := 0
+	for _, b := range text {
+		if b < ' ' && !strings.ContainsRune("\t\n\f\r\x1b", rune(b)) {
+			controls++
+		}
+	}
+	if err != nil || controls > 1+len(text)/20 { // a logger's notes may hold a few
 		return nil
 	}
 	return decoder
@@ -85,6 +90,35 @@ func (l *lineReader) next() (string, error) {
 		return "", err
 	}
 	return "", io.EOF
+}
+
+// nextRecord joins the lines of a quoted cell that spans several.
+func (l *lineReader) nextRecord(delimiter rune) (string, error) {
+	record, err := l.next()
+	for first := l.number; err == nil && hasOpenQuote(record, delimiter); {
+		var more string
+		if more, err = l.next(); err != nil || len(record) > maxLineBytes {
+			return "", fmt.Errorf("line %d: a quoted cell is never closed; the file is cut off, or lacks a quote there", first)
+		}
+		record += " " + more
+	}
+	return record, err
+}
+
+// hasOpenQuote passes over quotes within a bare cell, such as 5" from the bed.
+func hasOpenQuote(line string, delimiter rune) bool {
+	if !strings.Contains(line, `"`) || strings.HasPrefix(line, "#") {
+		return false
+	}
+	open, mayOpen := false, true
+	for _, r := range line {
+		if r == '"' && (open || mayOpen) {
+			open, mayOpen = !open, true // a doubled quote opens again
+		} else {
+			mayOpen = r == delimiter
+		}
+	}
+	return open
 }
 
 // splitCells trims each cell. The delimiter ' ' stands for any run of white space.
