@@ -5,6 +5,7 @@ From this folder, with numpy and scipy installed: python golden.py
 
 import json
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 import scipy
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 from scipy import signal
 
 Array = NDArray[np.float64]
+Kind = Literal["lowpass", "highpass", "bandpass"]
 
 RATE_HZ = 20.0
 SAMPLES = 48
@@ -25,7 +27,7 @@ def make_input() -> Array:
     return np.asarray(np.round(2 + 0.5 * time_s + tones + noise, 4))
 
 
-def butterworth(order: int, edges_hz: float | list[float], kind: str) -> Array:
+def butterworth(order: int, edges_hz: float | list[float], kind: Kind) -> Array:
     """Return a Butterworth filter as second-order sections."""
     return np.asarray(signal.butter(order, edges_hz, kind, fs=RATE_HZ, output="sos"))
 
@@ -52,9 +54,13 @@ def transforms(x: Array) -> dict[str, Array]:
     """Return spectra and statistics."""
     centred = x - x.mean()
     lags = signal.correlate(centred, centred)[len(x) - 1 :]
+    # A Hann window that is zero at both ends, as gonum's is.
     hann = signal.windows.hann(len(x))
+    _, power = signal.periodogram(
+        x * hann / hann.mean(), nfft=64, detrend=False, scaling="spectrum"
+    )
     return {
-        "power": signal.periodogram(x, window=hann, nfft=64, detrend=False, scaling="spectrum")[1],
+        "power": power,
         "autocorrelation": lags[:21] / lags[0],
         "detrend": signal.detrend(x),
         "moving_average": np.convolve(x, np.ones(6) / 6, "valid"),
