@@ -23,6 +23,7 @@ type evaluateCmd struct {
 	MaxOffset        int      `default:"60" placeholder:"SECONDS" help:"How far the fit looks to either side (${default})."`
 	ReferenceColumns []string `placeholder:"NAME" help:"The reference's columns in order, where its header does not say: time, time_s, time_ms, hr_bpm, ibi_ms, ibi_s, skip."`
 	Zone             string   `default:"Local" help:"The time zone of dates that name none, such as Europe/Helsinki."`
+	DateOrder        string   `enum:"auto,dmy,mdy" default:"auto" help:"Whether 01/02/2026 has the day first (dmy) or the month (mdy)."`
 	Track            int      `placeholder:"N" help:"The person to evaluate in the output of --all-tracks."`
 }
 
@@ -48,14 +49,15 @@ func (c *evaluateCmd) compare(stdin io.Reader) (evaluate.Result, error) {
 	if err != nil {
 		return evaluate.Result{}, fmt.Errorf("--zone %q is not a time zone: give one like Europe/Helsinki or UTC", c.Zone)
 	}
+	dates := evaluate.Dates{Zone: zone, Order: c.DateOrder}
 	readings, err := readEvaluated(c.Readings, stdin, func(r io.Reader) (evaluate.Readings, error) {
-		return evaluate.ReadReadings(r, c.Track, zone)
+		return evaluate.ReadReadings(r, c.Track, dates)
 	})
 	if err != nil {
 		return evaluate.Result{}, fmt.Errorf("readings %q: %w", c.Readings, err)
 	}
 	reference, err := readEvaluated(c.Reference, stdin, func(r io.Reader) (evaluate.Reference, error) {
-		return evaluate.ReadReference(r, c.ReferenceColumns, zone)
+		return evaluate.ReadReference(r, c.ReferenceColumns, dates)
 	})
 	if err != nil {
 		return evaluate.Result{}, fmt.Errorf("reference %q: %w", c.Reference, err)

@@ -6,6 +6,7 @@ import (
 	"image/color"
 	"math"
 	"slices"
+	"strconv"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
@@ -119,10 +120,29 @@ func newPlot(xLabel, yLabel string) *plot.Plot {
 	for _, style := range []*text.Style{&p.X.Label.TextStyle, &p.Y.Label.TextStyle, &p.X.Tick.Label, &p.Y.Tick.Label} {
 		style.Font.Variant = "Sans"
 	}
+	p.X.Tick.Marker, p.Y.Tick.Marker = plot.TickerFunc(roundTicks), plot.TickerFunc(roundTicks)
 	grid := plotter.NewGrid()
 	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{Y: 0xe4}, color.Gray{Y: 0xe4}
 	p.Add(grid)
 	return p
+}
+
+// roundTicks labels up to ten multiples of 1, 2 or 5 times a power of ten; gonum's own labels three.
+func roundTicks(low, high float64) []plot.Tick {
+	power := math.Pow(10, math.Floor(math.Log10((high-low)/10)))
+	step := 10 * power
+	for _, factor := range []float64{5, 2, 1} {
+		if (high-low)/(factor*power) <= 10 {
+			step = factor * power
+		}
+	}
+	var ticks []plot.Tick
+	for i := range 11 {
+		if value := (math.Ceil(low/step) + float64(i)) * step; value <= high {
+			ticks = append(ticks, plot.Tick{Value: value, Label: strconv.FormatFloat(value, 'g', 6, 64)})
+		}
+	}
+	return ticks
 }
 
 // inlineSVG may be trusted as HTML because no text of the user's is ever plotted.

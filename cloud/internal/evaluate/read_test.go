@@ -48,6 +48,7 @@ func TestReadsEveryKindOfReference(t *testing.T) {
 		"named beat times": {
 			text: "R\n" + rows(76, func(i int) string { return fmt.Sprint(800 * i) }), columns: "time_ms", kind: "beat times",
 		},
+		"units and notes":      {text: "time_s,note\ns,\n" + strings.Replace(beats, "\n", ",\"two\nlines\"\n", 9), kind: "beat times"},
 		"bare intervals":       {text: strings.Repeat("790\n810\n", 38), kind: "beat intervals"},
 		"intervals in seconds": {text: "RR\n" + strings.Repeat("0.79\n0.81\n", 38), kind: "beat intervals"},
 		"grouped thousands":    {text: "RR (ms)\n" + strings.Repeat("600\n\"1,000\"\n", 38), kind: "beat intervals"},
@@ -69,7 +70,7 @@ func TestReadsEveryKindOfReference(t *testing.T) {
 		"times of day over midnight": {text: "Phone timestamp;RR-interval [ms]\n" +
 			rows(76, func(i int) string { return stamp(beat(i), "15:04:05.000000") + ";800" }), kind: "beat intervals"},
 	} {
-		reference, err := ReadReference(strings.NewReader(c.text), strings.FieldsFunc(c.columns, func(r rune) bool { return r == ',' }), time.UTC)
+		reference, err := ReadReference(strings.NewReader(c.text), strings.FieldsFunc(c.columns, func(r rune) bool { return r == ',' }), Dates{Zone: time.UTC})
 		if err != nil {
 			t.Errorf("%s: %v", name, err)
 			continue
@@ -90,7 +91,7 @@ func TestADropoutIsAGap(t *testing.T) {
 	text := "Phone timestamp;RR-interval [ms]\n" +
 		rows(60, func(i int) string { return stamp(float64(i), loggerLayout) + ";1000" }) +
 		rows(120, func(i int) string { return stamp(120+float64(i)/2, loggerLayout) + ";500" })
-	reference, err := ReadReference(strings.NewReader(text), nil, time.UTC)
+	reference, err := ReadReference(strings.NewReader(text), nil, Dates{Zone: time.UTC})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -116,10 +117,12 @@ func TestAnUnclearReferenceNamesTheCure(t *testing.T) {
 		"two rate columns":       {"time_s,hr,pulse\n" + counting("%d,72,73"), "--reference-columns"},
 		"a word for a number":    {"time_s\n1\n2\nthree\n", `line 4: "three"`},
 		"time going back":        {"time_s\n1\n20\n2\n", "sort the file"},
-		"day or month first":     {"time,hr\n01/02/2026 10:00:00,70\n", "2026-01-31"},
+		"day or month first":     {"time,hr\n01/02/2026 10:00:00,70\n", "--date-order"},
+		"a clock without rates":  {"time_s\n" + counting("%d"), "--reference-columns time"},
+		"a spreadsheet error":    {"time_s\n0.8\n#REF!\n2.4\n", "line 3"},
 		"unquoted decimal comma": {"time_s,hr\n1,72,5\n", "semicolons"},
 	} {
-		if _, err := ReadReference(strings.NewReader(c.text), nil, time.UTC); err == nil || !strings.Contains(err.Error(), c.want) {
+		if _, err := ReadReference(strings.NewReader(c.text), nil, Dates{Zone: time.UTC}); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%s: got %v, want %q", name, err, c.want)
 		}
 	}
@@ -144,9 +147,24 @@ func TestReadsReadings(t *testing.T) {
 		"a rate of no time": {"time_s,hr_bpm\n1,60\n,61\n", 0, "has no time"},
 		"a span of years":   {"time_s,hr_bpm\n1,60\n1e300,61\n", 0, "shorter stretch"},
 	} {
-		readings, err := ReadReadings(strings.NewReader(c.text), c.track, time.UTC)
+		readings, err := ReadReadings(strings.NewReader(c.text), c.track, Dates{Zone: time.UTC})
 		if got := fmt.Sprint(readings.bpm, err); !strings.Contains(got, c.want) {
 			t.Errorf("%s: got %s, want %s", name, got, c.want)
+		}
+	}
+}
+
+func TestDateOrder(t *testing.T) {
+	for _, c := range []struct{ text, order, want string }{
+		{"14/03/2026 22:00:00", "", "2026-03-14"},
+		{"3/14/2026 10:00:00 PM", "", "2026-03-14"},
+		{"03/03/2026 22:00:00", "", "2026-03-03"},
+		{"01/02/2026 22:00:00", "dmy", "2026-02-01"},
+		{"01/02/2026 22:00:00", "mdy", "2026-01-02"},
+	} {
+		line, err := parseTimes([]cell{{text: c.text}}, roleTime, Dates{Zone: time.UTC, Order: c.order})
+		if got := line.origin.Format(time.DateTime); err != nil || got != c.want+" 22:00:00" {
+			t.Errorf("%+v: got %s, %v", c, got, err)
 		}
 	}
 }
@@ -178,8 +196,8 @@ func FuzzReadAndCompare(f *testing.F) {
 	f.Add("time_s,hr_bpm\n1,60\n25,61\n", "time;hr\n00:00:01;60\n00:00:11;61\n00:00:21;62\n00:00:31;62\n")
 	f.Add("time,hr\n2026-03-04 10:00:00,70\n2026-03-04 10:00:30,70\n", strings.Repeat("900\n1,000\n", 20))
 	f.Fuzz(func(t *testing.T, readingsText, referenceText string) {
-		readings, readingsErr := ReadReadings(strings.NewReader(readingsText), 0, time.UTC)
-		reference, referenceErr := ReadReference(strings.NewReader(referenceText), nil, time.UTC)
+		readings, readingsErr := ReadReadings(strings.NewReader(readingsText), 0, Dates{Zone: time.UTC})
+		reference, referenceErr := ReadReference(strings.NewReader(referenceText), nil, Dates{Zone: time.UTC})
 		if readingsErr != nil || referenceErr != nil {
 			return
 		}

@@ -25,8 +25,8 @@ type Readings struct {
 }
 
 // ReadReadings reads the CSV of `analyze --csv` or of the API. A track other than
-// 0 keeps that person's rows alone. zone applies to dates that name none.
-func ReadReadings(r io.Reader, track int, zone *time.Location) (Readings, error) {
+// 0 keeps that person's rows alone.
+func ReadReadings(r io.Reader, track int, dates Dates) (Readings, error) {
 	lines, err := readLines(r)
 	if err != nil {
 		return Readings{}, err
@@ -39,7 +39,7 @@ func ReadReadings(r io.Reader, track int, zone *time.Location) (Readings, error)
 	if err != nil {
 		return Readings{}, err
 	}
-	times, err := parseTimes(columns[0], t.timeRole(), zone)
+	times, err := parseTimes(columns[0], t.timeRole(), dates)
 	if err != nil {
 		return Readings{}, err
 	}

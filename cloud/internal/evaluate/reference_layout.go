@@ -22,14 +22,18 @@ func referenceTable(lines, names []string) (table, error) {
 	if len(names) > 0 {
 		return namedTable(lines, names)
 	}
-	// Times beside an unknown column could be anything's, so beat times must stand alone.
+	// Times beside unknown numbers could be anything's, so they are not taken for beats.
 	if t, ok := findHeader(lines, func(t table) bool {
-		return t.valueRole() != roleOther && (t.valueRole() != roleRate || t.timeRole() != roleOther) ||
-			t.timeRole() != roleOther && len(t.roles) == 1
+		return t.isReference() && (t.valueRole() != roleOther || t.othersAreText())
 	}); ok {
 		return t, nil
 	}
 	return bareList(lines)
+}
+
+// isReference reports whether the columns can place a rate in time.
+func (t table) isReference() bool {
+	return t.timeRole() != roleOther || t.valueRole() != roleOther && t.valueRole() != roleRate
 }
 
 func namedTable(lines, names []string) (table, error) {
@@ -41,8 +45,7 @@ func namedTable(lines, names []string) (table, error) {
 		}
 		roles = append(roles, r)
 	}
-	named := table{roles: roles}
-	if named.timeRole() == roleOther && (named.valueRole() == roleOther || named.valueRole() == roleRate) {
+	if !(table{roles: roles}).isReference() {
 		return table{}, errors.New("--reference-columns needs a column of times or of intervals")
 	}
 	t, ok := withRoles(lines, roles)

@@ -2,11 +2,11 @@ package evaluate
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"math"
 	"slices"
-	"time"
 
 	"github.com/farpulse/farpulse/shared/dsp"
 )
@@ -20,8 +20,8 @@ const (
 )
 
 // ReadReference reads beat times, beat intervals or a rate series. columns, if
-// given, names the file's columns in order. zone applies to dates that name none.
-func ReadReference(r io.Reader, columns []string, zone *time.Location) (Reference, error) {
+// given, names the file's columns in order.
+func ReadReference(r io.Reader, columns []string, dates Dates) (Reference, error) {
 	lines, err := readLines(r)
 	if err != nil {
 		return Reference{}, err
@@ -38,14 +38,17 @@ func ReadReference(r io.Reader, columns []string, zone *time.Location) (Referenc
 	if err != nil {
 		return Reference{}, err
 	}
-	times, err := referenceTimes(t, cells[0], zone)
+	times, err := referenceTimes(t, cells[0], dates)
 	if err != nil {
 		return Reference{}, err
 	}
 	var reference Reference
 	switch t.valueRole() {
 	case roleOther:
-		reference, err = fromBeatTimes(present(times.seconds))
+		reference, err = fromBeatTimes(times.seconds)
+		if err == nil && len(columns) == 0 && ticksLikeAClock(reference.intervals) {
+			err = errors.New("its times are whole seconds apart and have no rates beside them: if they are beats, give --reference-columns time")
+		}
 	case roleRate:
 		reference, err = fromRates(times.seconds, values)
 	default:
@@ -56,16 +59,16 @@ func ReadReference(r io.Reader, columns []string, zone *time.Location) (Referenc
 }
 
 // referenceTimes gives NaN for every row of a table without times.
-func referenceTimes(t table, column []cell, zone *time.Location) (timeline, error) {
+func referenceTimes(t table, column []cell, dates Dates) (timeline, error) {
 	if t.timeRole() == roleOther {
 		return timeline{seconds: slices.Repeat([]float64{math.NaN()}, len(column))}, nil
 	}
-	times, err := parseTimes(column, t.timeRole(), zone)
+	times, err := parseTimes(column, t.timeRole(), dates)
 	if err != nil {
 		return timeline{}, err
 	}
 	if times.origin.IsZero() {
-		times.origin = polarFlowStart(t, zone)
+		times.origin = polarFlowStart(t, dates.Zone)
 	}
 	latestS := math.Inf(-1)
 	for i, timeS := range times.seconds {
@@ -89,13 +92,19 @@ func inSeconds(lengths []float64, r role) []float64 {
 }
 
 func fromBeatTimes(timesS []float64) (Reference, error) {
-	slices.Sort(timesS)
-	timesS = slices.Compact(timesS)
 	var intervals []interval
 	for i := 1; i < len(timesS); i++ {
-		intervals = append(intervals, interval{endS: timesS[i], lengthS: timesS[i] - timesS[i-1]})
+		// A missing time makes the length NaN: no interval spans it.
+		if lengthS := timesS[i] - timesS[i-1]; lengthS != 0 && !math.IsNaN(lengthS) {
+			intervals = append(intervals, interval{endS: timesS[i], lengthS: lengthS})
+		}
 	}
 	return keepPlausible(intervals, "beat times")
+}
+
+// ticksLikeAClock spots a rate series that has lost its rates, which would read as 60 bpm.
+func ticksLikeAClock(intervals []interval) bool {
+	return !slices.ContainsFunc(intervals, func(i interval) bool { return math.Abs(math.Remainder(i.lengthS, 1)) > 1e-4 })
 }
 
 // fromIntervals adds the intervals up, and follows the stamps, where there are
@@ -113,11 +122,11 @@ func fromIntervals(stampsS, lengthsS []float64) (Reference, error) {
 		}
 		intervals = append(intervals, interval{endS: endS, lengthS: lengthS})
 	}
-	slices.SortStableFunc(intervals, func(a, b interval) int { return cmp.Compare(a.endS, b.endS) })
 	return keepPlausible(intervals, "beat intervals")
 }
 
 func keepPlausible(intervals []interval, kind string) (Reference, error) {
+	slices.SortStableFunc(intervals, func(a, b interval) int { return cmp.Compare(a.endS, b.endS) })
 	total := len(intervals)
 	kept := slices.DeleteFunc(intervals, func(i interval) bool { return i.lengthS < minIntervalS || i.lengthS > maxIntervalS })
 	if 2*len(kept) <= total {
@@ -145,7 +154,7 @@ func fromRates(timesS, rates []float64) (Reference, error) {
 		spacingsS = append(spacingsS, samples[i].timeS-samples[i-1].timeS)
 	}
 	if spacingS := dsp.Median(spacingsS); spacingS < minSampleSpacingS || spacingS > maxSampleSpacingS {
-		return Reference{}, fmt.Errorf("its rates are %.4g s apart, not from %g to %d s: if its times have another unit, %s",
+		return Reference{}, fmt.Errorf("its rates are %.4g s apart, not from %g to %d s: write its times as seconds or as 2026-01-31 22:00:05, or %s",
 			spacingS, minSampleSpacingS, maxSampleSpacingS, columnsHint)
 	}
 	summary := fmt.Sprintf("rate series: %d rates over %.0f s", len(samples), samples[len(samples)-1].timeS-samples[0].timeS)

@@ -125,6 +125,24 @@ func startsWithDigit(text string) bool {
 	return text != "" && text[0] >= '0' && text[0] <= '9'
 }
 
+func isUnitsRow(cells []string) bool {
+	units := []string{"s", "sec", "ms", "bpm", "hhmmss"}
+	return !slices.ContainsFunc(cells, startsWithDigit) &&
+		slices.ContainsFunc(cells, func(text string) bool { return slices.Contains(units, letters(text)) })
+}
+
+// othersAreText reports whether no column without a role holds a number.
+func (t table) othersAreText() bool {
+	for _, line := range t.lines[t.firstRow:] {
+		for k, text := range split(line, t.delimiter) {
+			if k < len(t.roles) && t.roles[k] == roleOther && startsWithDigit(text) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
 // first returns the first of the wanted roles that the table has, or roleOther.
 func (t table) first(wanted ...role) role {
 	for _, r := range wanted {
@@ -152,7 +170,7 @@ func (t table) columns(roles ...role) ([][]cell, error) {
 	columns := make([][]cell, len(roles))
 	for i := t.firstRow; i < len(t.lines); i++ {
 		cells := split(t.lines[i], t.delimiter)
-		if len(cells) == 0 || slices.Equal(cells, t.heading) {
+		if len(cells) == 0 || slices.Equal(cells, t.heading) || i == t.firstRow && isUnitsRow(cells) {
 			continue
 		}
 		if t.heading != nil && len(cells) > len(t.heading) {

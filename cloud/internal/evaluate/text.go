@@ -6,13 +6,17 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 )
 
-const maxFileBytes = 64 << 20
+const (
+	maxFileBytes = 64 << 20
+	maxCellLines = 20
+)
 
 // readLines decodes a text file: UTF-8 or UTF-16, with any line ending. A legacy
 // code page needs no care, since names and numbers that matter are ASCII.
@@ -39,7 +43,37 @@ func readLines(r io.Reader) ([]string, error) {
 	if strings.TrimSpace(text) == "" {
 		return nil, errors.New("it is empty")
 	}
-	return strings.Split(text, "\n"), nil
+	return joinQuoted(strings.Split(text, "\n")), nil
+}
+
+// joinQuoted makes one line of a row that has line breaks in a quoted cell. It
+// leaves blank lines behind, so that the others keep their numbers.
+func joinQuoted(lines []string) []string {
+	unpaired := func(line string) bool { return strings.Count(line, `"`)%2 == 1 }
+	for i, line := range lines {
+		if !unpaired(line) || !opensCell(line) {
+			continue
+		}
+		rest := lines[i+1 : min(i+1+maxCellLines, len(lines))]
+		if last := slices.IndexFunc(rest, unpaired); last >= 0 {
+			lines[i] += " " + strings.Join(rest[:last+1], " ")
+			clear(rest[:last+1])
+		}
+	}
+	return lines
+}
+
+// opensCell tells a quotation mark that starts a cell from one within a cell, as in 5" away.
+func opensCell(line string) bool {
+	at := strings.LastIndex(strings.ReplaceAll(line, `""`, "__"), `"`)
+	return at == 0 || at > 0 && strings.ContainsRune(",;|\t", rune(line[at-1]))
+}
+
+// isComment does not take a spreadsheet's #DIV/0! or #N/A for one.
+func isComment(line string) bool {
+	line = strings.TrimSpace(line)
+	isError := strings.HasPrefix(line, "#N/A") || strings.HasSuffix(line, "!") && !strings.Contains(line, " ")
+	return strings.HasPrefix(line, "#") && !isError
 }
 
 // wholeLine is the delimiter of a file with one column, where a comma is part of a number.
@@ -53,7 +87,7 @@ func delimiters() []rune { return []rune{'\t', ';', '|', ',', wholeLine, ' '} }
 func split(line string, delimiter rune) []string {
 	var cells []string
 	switch {
-	case strings.HasPrefix(strings.TrimSpace(line), "#"):
+	case isComment(line):
 		return nil
 	case delimiter == wholeLine:
 		cells = []string{strings.TrimRight(line, ",;\t ")}

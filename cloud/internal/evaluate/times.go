@@ -11,6 +11,14 @@ import (
 
 const dayS = 24 * 60 * 60
 
+// Dates settles what a written date leaves open.
+type Dates struct {
+	// Zone applies to dates that name none.
+	Zone *time.Location
+	// Order is "dmy" or "mdy" for a date like 01/02/2026. Otherwise the column must show which.
+	Order string
+}
+
 // timeline is a column of times, in seconds from its origin. A missing time is NaN.
 type timeline struct {
 	seconds []float64
@@ -19,8 +27,8 @@ type timeline struct {
 }
 
 // parseTimes reads a column of numbers, times of day, or dates with times; its
-// first value says which. zone applies to dates that name none.
-func parseTimes(column []cell, r role, zone *time.Location) (timeline, error) {
+// first value says which.
+func parseTimes(column []cell, r role, dates Dates) (timeline, error) {
 	first := slices.IndexFunc(column, func(c cell) bool { return !isMissing(c.text) })
 	switch {
 	case first < 0:
@@ -30,7 +38,7 @@ func parseTimes(column []cell, r role, zone *time.Location) (timeline, error) {
 	case !math.IsNaN(clockSeconds(column[first].text)):
 		return parseClocks(column, first)
 	}
-	return parseDates(column, first, zone)
+	return parseDates(column, first, dates)
 }
 
 // parseCounts reads elapsed time, or Unix time in the unit that its size shows.
@@ -93,21 +101,41 @@ func clockSeconds(text string) float64 {
 	return total
 }
 
-func parseDates(column []cell, first int, zone *time.Location) (timeline, error) {
-	layouts := dateLayouts()
-	at := slices.IndexFunc(layouts, func(layout string) bool {
-		_, err := time.Parse(layout, column[first].text)
-		return err == nil
-	})
+func parseDates(column []cell, first int, dates Dates) (timeline, error) {
+	var candidates []timeline
+	err := column[first].errorf("is not a date and time: write it as 2026-01-31 22:00:05")
+	for _, layout := range dateLayouts(dates.Order) {
+		if _, mismatch := time.Parse(layout, column[first].text); mismatch != nil {
+			continue
+		}
+		var line timeline
+		if line, err = parseLayout(column, first, layout, dates.Zone); err == nil {
+			candidates = append(candidates, line)
+		}
+	}
+	if len(candidates) == 0 {
+		return timeline{}, err
+	}
+	if slices.ContainsFunc(candidates, func(line timeline) bool { return !line.equal(candidates[0]) }) {
+		return timeline{}, column[first].errorf("may have the day or the month first: give --date-order dmy or mdy")
+	}
+	return candidates[0], nil
+}
+
+func (t timeline) equal(other timeline) bool {
+	return t.origin.Equal(other.origin) && slices.Equal(present(t.seconds), present(other.seconds))
+}
+
+func parseLayout(column []cell, first int, layout string, zone *time.Location) (timeline, error) {
 	line := timeline{seconds: make([]float64, len(column))}
 	for i, c := range column {
 		if isMissing(c.text) {
 			line.seconds[i] = math.NaN()
 			continue
 		}
-		stamp, err := time.ParseInLocation(layouts[max(at, 0)], c.text, zone)
+		stamp, err := time.ParseInLocation(layout, c.text, zone)
 		if err != nil {
-			return timeline{}, c.errorf("is not a time that can be read one way only: write it as 2026-01-31 22:00:05")
+			return timeline{}, c.errorf("is not a time like those above it: correct or remove the row")
 		}
 		if i == first {
 			line.origin = stamp
@@ -117,12 +145,18 @@ func parseDates(column []cell, first int, zone *time.Location) (timeline, error)
 	return line, nil
 }
 
-// dateLayouts leaves out 01/02/2026, which is a different day in different countries.
-func dateLayouts() []string {
+func dateLayouts(order string) []string {
+	days := []string{"2006-1-2T", "2006-1-2 ", "2006/1/2 ", "2.1.2006 ", "2-Jan-2006 ", "2 Jan 2006 "}
+	if order != "mdy" {
+		days = append(days, "2/1/2006 ", "2-1-2006 ")
+	}
+	if order != "dmy" {
+		days = append(days, "1/2/2006 ", "1-2-2006 ")
+	}
 	var layouts []string
-	for _, date := range []string{"2006-1-2T", "2006-1-2 ", "2006/1/2 ", "2.1.2006 ", "2-Jan-2006 ", "2 Jan 2006 "} {
-		for _, clock := range []string{"15:04:05Z07:00", "15:04:05", "15:04:05Z0700", "15:04:05 Z0700", "15:04:05Z07", "3:04:05 PM"} {
-			layouts = append(layouts, date+clock)
+	for _, day := range days {
+		for _, clock := range []string{"15:04:05Z07:00", "15:04:05", "15:04:05Z0700", "15:04:05 Z0700", "3:04:05 PM"} {
+			layouts = append(layouts, day+clock)
 		}
 	}
 	return layouts
