@@ -1,11 +1,29 @@
 package wire
 
 import (
+	"errors"
 	"fmt"
 	"strings"
+	"time"
 )
 
-const maxWordBytes = 64
+const (
+	maxWordBytes = 64
+	// maxCount is exact in every JSON reader, and fits a database's signed integer.
+	maxCount = 1 << 53
+	// Times between these years fit the 64-bit nanoseconds of a time-series database.
+	firstYear, lastYear = 1900, 2200
+)
+
+func checkTime(t time.Time) error {
+	switch year := t.UTC().Year(); {
+	case t.IsZero():
+		return errors.New("time is missing")
+	case year < firstYear || year > lastYear:
+		return fmt.Errorf("time lies in the year %d, outside %d to %d", year, firstYear, lastYear)
+	}
+	return nil
+}
 
 // checkRange accepts a missing value and refuses NaN.
 func checkRange(name string, value *float64, low, high float64) error {

@@ -24,5 +24,5 @@ func cell(value *float64) string {
 	if value == nil {
 		return ""
 	}
-	return strconv.FormatFloat(*value, 'f', -1, 64)
+	return strconv.FormatFloat(*value+0, 'f', -1, 64) // adding 0 turns -0, which a database does not keep, into 0
 }

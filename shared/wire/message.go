@@ -48,6 +48,8 @@ func (d Data) Validate() error {
 	switch {
 	case d.Seq == 0:
 		return errors.New("seq is missing; it counts from 1")
+	case d.Seq > maxCount:
+		return fmt.Errorf("seq is %d, over the limit of %d", d.Seq, uint64(maxCount))
 	case !slices.Contains(origins, d.Origin):
 		return fmt.Errorf("origin %.32q is not one of %v", d.Origin, origins)
 	case len(d.Readings) > MaxReadings || len(d.Phase) > MaxReadings:

@@ -40,8 +40,8 @@ type BinChange struct {
 func (p Phase) Validate() error {
 	count := len(p.DisplacementMM)
 	switch {
-	case p.Time.IsZero():
-		return errors.New("time is missing")
+	case p.Track < 0:
+		return errors.New("track must not be negative")
 	case count == 0 || count > MaxPhaseSamples:
 		return fmt.Errorf("displacement_mm has %d samples, outside 1 to %d", count, MaxPhaseSamples)
 	case len(p.AmplitudeDB) != 0 && len(p.AmplitudeDB) != count:
@@ -52,5 +52,10 @@ func (p Phase) Validate() error {
 			return fmt.Errorf("a bin change at sample %d lies outside the %d samples", change.Index, count)
 		}
 	}
-	return checkRange("rate_hz", &p.RateHz, 1, MaxPhaseRateHz)
+	return errors.Join(
+		checkTime(p.Time),
+		checkRange("time_s", &p.TimeS, 0, maxCount),
+		checkRange("rate_hz", &p.RateHz, 1, MaxPhaseRateHz),
+		checkRange("carrier_ghz", &p.CarrierGHz, 0, 1000),
+	)
 }

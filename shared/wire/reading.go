@@ -85,9 +85,6 @@ func (r Reading) AlertHRBPM() *float64 {
 // Validate reports every value that no edge could have measured.
 func (r Reading) Validate() error {
 	var faults []error
-	if r.Time.IsZero() {
-		faults = append(faults, errors.New("time is missing"))
-	}
 	if r.TimeS < 0 || r.Track < 0 {
 		faults = append(faults, errors.New("time_s and track must not be negative"))
 	}
@@ -99,6 +96,7 @@ func (r Reading) Validate() error {
 		faults = append(faults, fmt.Errorf("a rate needs the state %q", StateStill))
 	}
 	return errors.Join(append(faults,
+		checkTime(r.Time),
 		checkWord("reason", string(r.Reason)),
 		checkWord("method", string(r.Method)),
 		checkRange("hr_bpm", r.HRBPM, 10, 350),
