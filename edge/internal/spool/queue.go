@@ -129,21 +129,38 @@ func (t *transaction) payload(key []byte) []byte {
 	return slices.Concat(bytes.TrimSuffix(message, []byte("}")), []byte(`,"phase":`), phase, []byte("}"))
 }
 
-// Oldest visits up to limit waiting messages in order. The function payload
-// gives the unsigned message, and works only during the visit.
-func (s *Spool) Oldest(limit int, visit func(id ID, payload func() []byte)) error {
-	return s.view(func(t *transaction) (err error) {
-		var stream Stream
+// Visitor is shown a waiting message. The function payload gives the message
+// unsigned, and works only during the visit.
+type Visitor func(id ID, payload func() []byte)
+
+// Oldest visits the first messages that wait, up to limit, in order.
+func (s *Spool) Oldest(limit int, visit Visitor) error {
+	return s.view(func(t *transaction) error { return t.visitFrom(first(t.messages), limit, visit) })
+}
+
+// Newest visits the last messages that wait, up to limit, in order.
+func (s *Spool) Newest(limit int, visit Visitor) error {
+	return s.view(func(t *transaction) error {
 		cursor := t.messages.Cursor()
-		for key, _ := cursor.First(); key != nil && limit > 0; key, _ = cursor.Next() {
-			if binary.BigEndian.Uint64(key) != stream.Number {
-				if stream, err = t.streamOf(key); err != nil {
-					return err
-				}
-			}
-			visit(ID{Boot: stream.Boot, Seq: binary.BigEndian.Uint64(key[8:])}, func() []byte { return t.payload(key) })
-			limit--
+		key, _ := cursor.Last()
+		for i := 1; i < limit && key != nil; i++ {
+			key, _ = cursor.Prev() // nil before the first, which is where nil seeks to
 		}
-		return nil
+		return t.visitFrom(key, limit, visit)
 	})
+}
+
+func (t *transaction) visitFrom(start []byte, limit int, visit Visitor) (err error) {
+	var stream Stream
+	cursor := t.messages.Cursor()
+	for key, _ := cursor.Seek(start); key != nil && limit > 0; key, _ = cursor.Next() {
+		if binary.BigEndian.Uint64(key) != stream.Number {
+			if stream, err = t.streamOf(key); err != nil {
+				return err
+			}
+		}
+		visit(ID{Boot: stream.Boot, Seq: binary.BigEndian.Uint64(key[8:])}, func() []byte { return t.payload(key) })
+		limit--
+	}
+	return nil
 }

@@ -119,6 +119,13 @@ func TestMessagesWaitInOrderUntilAcknowledged(t *testing.T) {
 	s = open(t, dir, roomy)
 	appendRange(t, s, begin(t, s, "a", ""), 1, 2)
 	wantWaiting(t, s, "z1 z2 z3 a1 a2")
+	for limit, want := range map[int]string{3: "z3 a1 a2 ", 9: "z1 z2 z3 a1 a2 "} {
+		var got string
+		check(t, s.Newest(limit, func(id spool.ID, _ func() []byte) { got += fmt.Sprint(id.Boot, id.Seq, " ") }))
+		if got != want {
+			t.Errorf("the newest %d are %q", limit, got)
+		}
+	}
 	store(t, s, "z", 2, 2, 99)
 	store(t, s, "unknown", 1)
 	wantWaiting(t, s, "z1 z3 a1 a2")

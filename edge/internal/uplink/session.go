@@ -16,6 +16,8 @@ type session struct {
 	*Uplink
 	connection *connection
 	window     *window
+	// newest is the last message that the spool was seen to hold.
+	newest spool.ID
 	// What was said about unwanted messages, so that a stream of them cannot fill the log.
 	ignored       notices
 	lastRejection time.Time
@@ -66,12 +68,30 @@ func (s *session) send(now time.Time) error {
 	}
 	topic, outbox := wire.DataTopic(s.enrolment.Device), s.connection.outbox
 	room := cap(outbox) - len(outbox)
-	return s.spool.Oldest(s.window.size(now), func(id spool.ID, payload func() []byte) {
+	offer := func(id spool.ID, payload func() []byte) {
 		if room > 0 && s.window.due(id, now) {
 			room--
 			outbox <- wire.Sign(payload(), topic, s.key)
 			s.window.sent(id, now)
 		}
+	}
+	if err := s.spool.Oldest(s.window.size(now), offer); err != nil {
+		return err
+	}
+	return s.offerFresh(offer)
+}
+
+// offerFresh sends each new message once while the cloud is silent. A cloud
+// whose store has failed cannot acknowledge, but still raises alerts on what it
+// receives. Messages that come in bulk are history, and wait their turn.
+func (s *session) offerFresh(offer spool.Visitor) error {
+	following := s.newest
+	return s.spool.Newest(probeMessages, func(id spool.ID, payload func() []byte) {
+		if s.window.silentRounds > 0 && id == (spool.ID{Boot: following.Boot, Seq: following.Seq + 1}) {
+			offer(id, payload)
+			following = id
+		}
+		s.newest = id
 	})
 }
 

@@ -8,6 +8,7 @@ import (
 	"log/slog"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -138,6 +139,22 @@ func TestTheBrokersAcknowledgementFreesNothing(t *testing.T) {
 	cloud.SetAnswer(standin.Store)
 	e.awaitEmpty()
 	e.awaitLog("the cloud acknowledges readings now")
+}
+
+func TestNewReadingsReachACloudThatCannotAcknowledge(t *testing.T) {
+	t.Parallel()
+	e := newEdge(t, testkit.StartMosquitto(t, "").Addr, 300)
+	cloud := standin.Start(t, e.enrolment, standin.Ignore)
+	e.start()
+	e.awaitLog("the cloud acknowledges nothing")
+	for range 3 {
+		e.measure(1)
+		testkit.Eventually(t, "the new reading", func() bool {
+			return slices.ContainsFunc(cloud.Received(), func(data wire.Data) bool { return data.Seq == e.stream.Seq })
+		})
+	}
+	cloud.SetAnswer(standin.Store)
+	e.awaitEmpty()
 }
 
 func TestLostAcknowledgementsAreMadeUpFor(t *testing.T) {

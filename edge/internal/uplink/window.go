@@ -8,7 +8,7 @@ import (
 
 const (
 	maxInFlight = 256
-	// While the cloud is silent only the oldest few messages are tried. That
+	// While the cloud is silent only the oldest few messages are repeated. That
 	// spares the link, and the backlog arrives in order when it returns.
 	probeMessages = 8
 	// Now and then all are, so that a few that it ignores cannot hold up the rest.
