@@ -146,6 +146,7 @@ func (s *Spool) view(read func(*transaction) error) error {
 // update also claims the spool for the device, so a directory stays free for
 // another code until something is written to it.
 func (s *Spool) update(change func(*transaction) error) error {
+	committing := false
 	err := s.guard(func() error {
 		return s.db.Update(func(tx *bbolt.Tx) error {
 			t, err := s.load(tx)
@@ -156,10 +157,11 @@ func (s *Spool) update(change func(*transaction) error) error {
 			if err := change(t); err != nil {
 				return err
 			}
+			committing = true
 			return putJSON(t.meta, []byte(statusKey), t.status)
 		})
 	})
-	if errors.As(err, new(*fs.PathError)) {
+	if err != nil && committing {
 		return fmt.Errorf("cannot write the spool: %w; free some space on its disk, or lower --spool-mb", err)
 	}
 	return err
