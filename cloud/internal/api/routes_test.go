@@ -125,7 +125,7 @@ func TestBadRequestsNameTheirCure(t *testing.T) {
 	}{
 		{add, "", 400, "send JSON"},
 		{add, `{"name": 5}`, 400, "unexpected number"},
-		{add, `{"nmae": "Room 1"}`, 400, "nmae"},
+		{add, `{"title": "Room 1"}`, 400, "title"},
 		{add, `{"name": "a"} {}`, 400, "more follows"},
 		{add, `{"name": " "}`, 400, "1 to 100"},
 		{add, `{"name": "a\r\nb"}`, 400, "one line"},
