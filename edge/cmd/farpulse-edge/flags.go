@@ -1,0 +1,104 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/farpulse/farpulse/edge/internal/pipeline"
+	"github.com/farpulse/farpulse/edge/internal/radar"
+	"github.com/farpulse/farpulse/edge/internal/radar/recording"
+	"github.com/farpulse/farpulse/shared/wire"
+)
+
+type inputFlags struct {
+	Rate       positive `placeholder:"HZ" help:"Frames a second."`
+	CarrierGHz positive `name:"carrier-ghz" placeholder:"G" help:"The radar's carrier frequency."`
+	BinM       positive `name:"bin-m" placeholder:"M" help:"Metres between range bins."`
+	FirstBinM  *float64 `name:"first-bin-m" placeholder:"M" help:"The range of the first bin; 0 if not given."`
+	RadarCfg   string   `placeholder:"FILE" help:"The radar's configuration file. CSV and .npy do not use one."`
+	TimeUnit   string   `placeholder:"UNIT" help:"The unit of a CSV's time column: s, ms, us or ns."`
+	IgnoreTime bool     `help:"Space a CSV's rows evenly at --rate, whatever their times."`
+}
+
+func (f inputFlags) open(path string) (*recording.File, error) {
+	return recording.Open(path, recording.Options{
+		RateHz: float64(f.Rate), CarrierGHz: float64(f.CarrierGHz), BinM: float64(f.BinM), FirstBinM: f.FirstBinM,
+		RadarConfig: f.RadarCfg, TimeUnit: f.TimeUnit, IgnoreTime: f.IgnoreTime,
+	})
+}
+
+type processingFlags struct {
+	Method       wire.Method `enum:"${methods}" default:"auto" help:"How to read the heart rate: ${enum}."`
+	Filter       *string     `enum:"butterworth,kaiser" placeholder:"NAME" help:"The band-pass of the classical methods: ${enum}."`
+	Clutter      *string     `enum:"mean,iir" placeholder:"NAME" help:"How still echoes are removed: ${enum}."`
+	Demodulation *string     `enum:"arctan,dacm" placeholder:"NAME" help:"How I and Q become phase: ${enum}."`
+	Zone         zone        `placeholder:"NEAR:FAR" help:"Where the subject is, in metres from the radar."`
+}
+
+func (f processingFlags) pipeline(profile radar.Profile) (*pipeline.Pipeline, error) {
+	if f.Zone != (zone{}) && !profile.HasRange() {
+		return nil, fmt.Errorf("--zone needs a radar that measures range, and this gives %s alone; leave it out", profile.Kind)
+	}
+	given := func(choice *string) string {
+		if choice == nil {
+			return ""
+		}
+		return *choice
+	}
+	return pipeline.New(profile, pipeline.Options{
+		Method: f.Method, Filter: given(f.Filter), Clutter: given(f.Clutter), Demodulation: given(f.Demodulation),
+		ZoneNearM: f.Zone.nearM, ZoneFarM: f.Zone.farM,
+	})
+}
+
+// positive is a finite number above 0, so that 0 can stand for a flag not given.
+type positive float64
+
+func (p *positive) UnmarshalText(text []byte) error {
+	value, err := strconv.ParseFloat(string(text), 64)
+	if err != nil || math.IsNaN(value) || math.IsInf(value, 0) || value <= 0 {
+		return fmt.Errorf("expected a number above 0, with no unit, but got %q", text)
+	}
+	*p = positive(value)
+	return nil
+}
+
+type zone struct{ nearM, farM float64 }
+
+func (z *zone) UnmarshalText(text []byte) error {
+	near, far, _ := strings.Cut(string(text), ":")
+	nearM, nearErr := strconv.ParseFloat(near, 64)
+	var farM positive
+	if valid := nearErr == nil && farM.UnmarshalText([]byte(far)) == nil && nearM >= 0 && nearM < float64(farM); !valid {
+		return fmt.Errorf("expected the nearest and the farthest range in metres, such as 0.4:1.5, but got %q", text)
+	}
+	*z = zone{nearM, float64(farM)}
+	return nil
+}
+
+// speed is a multiple of real time; +Inf for "max".
+type speed float64
+
+func (s *speed) UnmarshalText(text []byte) error {
+	value := positive(math.Inf(1))
+	if string(text) != "max" && value.UnmarshalText(text) != nil {
+		return fmt.Errorf("expected a multiple of real time, such as 1 or 20, or max, but got %q", text)
+	}
+	*s = speed(value)
+	return nil
+}
+
+// seconds is a length; 0 for a flag not given.
+type seconds int64
+
+func (s *seconds) UnmarshalText(text []byte) error {
+	const most = 366 * 24 * 60 * 60
+	value, err := strconv.ParseInt(string(text), 10, 64)
+	if err != nil || value < 1 || value > most {
+		return fmt.Errorf("expected whole seconds, from 1 to %d, but got %q", most, text)
+	}
+	*s = seconds(value)
+	return nil
+}

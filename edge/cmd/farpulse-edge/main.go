@@ -1,0 +1,89 @@
+// Command farpulse-edge reads heart rate and breathing from a radar, and publishes them.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+
+	"github.com/alecthomas/kong"
+
+	"github.com/farpulse/farpulse/edge/internal/radar/sim"
+	"github.com/farpulse/farpulse/shared/wire"
+)
+
+// version is set by the build.
+var version = "dev"
+
+const (
+	exitFault       = 1
+	exitUsage       = 2
+	exitInterrupted = 130
+)
+
+type commandLine struct {
+	Version kong.VersionFlag `help:"Print the version and exit."`
+
+	Analyze analyzeCmd `cmd:"" help:"Read heart rate and breathing from a recording or a simulation."`
+	Inspect inspectCmd `cmd:"" help:"Say what a recording holds."`
+	Run     runCmd     `cmd:"" help:"Measure, and publish to the cloud."`
+	Spool   spoolCmd   `cmd:"" help:"Say what the spool of a stopped edge holds."`
+}
+
+// console is where a command writes: results to out, all else to err.
+type console struct{ out, err io.Writer }
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second Ctrl-C ends it at once
+	os.Exit(execute(ctx, os.Args[1:], console{os.Stdout, os.Stderr}))
+}
+
+// execute runs one command line and gives the exit status.
+func execute(ctx context.Context, args []string, streams console) int {
+	if len(args) == 0 {
+		args = []string{"--help"}
+	}
+	command, err := newParser(streams).Parse(args)
+	if err != nil {
+		fmt.Fprintf(streams.err, "farpulse-edge: %s\n", explainUsage(err))
+		return exitUsage
+	}
+	command.BindTo(ctx, (*context.Context)(nil))
+	switch err := command.Run(streams); {
+	case errors.Is(err, context.Canceled):
+		return exitInterrupted
+	case err != nil:
+		fmt.Fprintf(streams.err, "farpulse-edge: %s\n", strings.ReplaceAll(err.Error(), "\n", "; "))
+		return exitFault
+	}
+	return 0
+}
+
+func newParser(streams console) *kong.Kong {
+	var methods []string
+	for _, method := range wire.Methods() {
+		methods = append(methods, string(method))
+	}
+	return kong.Must(&commandLine{}, kong.Name("farpulse-edge"), kong.Description("The Farpulse edge agent."),
+		kong.Writers(streams.out, streams.err), kong.WithHyphenPrefixedParameters(true),
+		kong.ExplicitGroups([]kong.Group{
+			{Key: "input", Title: "Input flags, needed only where the file does not say:"},
+			{Key: "processing", Title: "Processing:"},
+		}),
+		kong.Vars{"version": version, "methods": strings.Join(methods, ","), "scenarios": strings.Join(sim.Names(), ", ")})
+}
+
+// explainUsage points to the help, where kong would bury the fault under it.
+func explainUsage(err error) string {
+	help := "farpulse-edge"
+	if parse, ok := errors.AsType[*kong.ParseError](err); ok && parse.Context != nil && parse.Context.Selected() != nil {
+		help += " " + parse.Context.Selected().Name
+	}
+	return fmt.Sprintf("%v (see '%s --help')", err, help)
+}

@@ -1,0 +1,109 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"math"
+
+	"github.com/farpulse/farpulse/edge/internal/radar"
+	"github.com/farpulse/farpulse/edge/internal/radar/recording"
+	"github.com/farpulse/farpulse/edge/internal/radar/sim"
+)
+
+// sourceFlags choose and process a source, alike for analyze and run.
+type sourceFlags struct {
+	Simulate string  `placeholder:"SCENARIO" help:"Use the simulator: a TOML file, or one of ${scenarios}."`
+	Seed     *uint64 `placeholder:"N" help:"Another seed for the simulation."`
+	Seconds  seconds `placeholder:"N" help:"Stop after this many seconds of the source."`
+
+	Input      inputFlags      `embed:"" group:"input"`
+	Processing processingFlags `embed:"" group:"processing"`
+}
+
+// source is an open recording or simulation.
+type source struct {
+	radar.Source
+	title string
+	// file is nil for a simulation.
+	file *recording.File
+	// lengthS is the last second to measure; 0 if that is not known.
+	lengthS int64
+}
+
+// check takes the recording's path, and how the command asks for it.
+func (f sourceFlags) check(path, pathUsage string) error {
+	switch {
+	case (path == "") == (f.Simulate == ""):
+		return fmt.Errorf("give either %s or --simulate SCENARIO", pathUsage)
+	case path != "" && f.Seed != nil:
+		return errors.New("--seed is for --simulate; leave it out")
+	case path == "" && f.Input != (inputFlags{}):
+		return errors.New("the input flags describe a file, and a scenario describes its own radar; leave them out")
+	}
+	return nil
+}
+
+func (f sourceFlags) open(path string) (source, error) {
+	if path != "" {
+		file, err := f.Input.open(path)
+		return source{Source: file, title: path, file: file, lengthS: int64(f.Seconds)}, err
+	}
+	scenario, err := sim.Load(f.Simulate)
+	if err != nil {
+		return source{}, err
+	}
+	if f.Seed != nil {
+		scenario.Seed = *f.Seed
+	}
+	simulation, err := sim.New(scenario)
+	s := source{Source: simulation, title: fmt.Sprintf("Simulated, not a real person: %s, seed %d", f.Simulate, scenario.Seed), lengthS: int64(f.Seconds)}
+	if scenario.DurationS > 0 {
+		s.endBy(max(1, scenario.DurationS))
+	}
+	return s, err
+}
+
+// endBy shortens the source to its whole seconds up to timeS.
+func (s *source) endBy(timeS float64) {
+	if whole := int64(math.Floor(timeS)); s.lengthS == 0 || whole < s.lengthS {
+		s.lengthS = whole
+	}
+}
+
+// progress is the share that is done at second timeS.
+func (s source) progress(timeS int64) float64 {
+	var share float64
+	if s.file != nil {
+		share = s.file.Progress()
+	}
+	if s.lengthS > 0 {
+		share = max(share, float64(timeS)/float64(s.lengthS))
+	}
+	return share
+}
+
+func errTooShort(name string) error {
+	return fmt.Errorf("%s: it is shorter than one second, so there is no reading; record for longer, or check --rate", name)
+}
+
+func warnOfSkipped(stderr io.Writer, path string, file *recording.File) {
+	if count, first := file.Skipped(); count > 0 {
+		fmt.Fprintf(stderr, "farpulse-edge: warning: %s: frames that lack a finite value or repeat a time were left out: %d, the first at %s\n",
+			path, count, first)
+	}
+}
+
+func describeProfile(p radar.Profile) string {
+	text := fmt.Sprintf("%s at %g Hz", p.Kind, p.FrameRateHz)
+	if p.CarrierGHz != 0 {
+		text += fmt.Sprintf(", %g GHz", p.CarrierGHz)
+	}
+	if p.HasRange() {
+		text += fmt.Sprintf(", %d samples from %.2f to %.2f m", p.Samples, p.FirstBinM, p.FirstBinM+float64(p.Samples-1)*p.BinM)
+	}
+	if p.Antennas > 1 {
+		text += fmt.Sprintf(", %d antennas", p.Antennas)
+	}
+	return text
+}

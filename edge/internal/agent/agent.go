@@ -1,0 +1,124 @@
+// Package agent runs an edge: it measures a source, spools the readings and
+// keeps the uplink going.
+package agent
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"log/slog"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/farpulse/farpulse/edge/internal/pipeline"
+	"github.com/farpulse/farpulse/edge/internal/radar"
+	"github.com/farpulse/farpulse/edge/internal/spool"
+	"github.com/farpulse/farpulse/shared/wire"
+)
+
+// firstContactPatience is how long a new device waits to learn that its code
+// is wrong, before it writes to the spool and so makes the directory its own.
+const firstContactPatience = 3 * time.Second
+
+// Link delivers what is in the spool, as [uplink.Uplink] does.
+type Link interface {
+	// Run works until the context ends; an error ends the agent.
+	Run(ctx context.Context) error
+	// Tried is closed once the first attempt to connect is over.
+	Tried() <-chan struct{}
+}
+
+// Agent joins the parts of an edge. The caller opens and closes them.
+type Agent struct {
+	Device    string
+	Source    radar.Source
+	Processor Processor
+	// Method is the processor's own, which holds unless the cloud's settings name another.
+	Method     wire.Method
+	VitalsOnly bool
+	Plan       Plan
+	Spool      *spool.Spool
+	Link       Link
+	Log        *slog.Logger
+}
+
+// Run returns nil once the source has ended and the cloud has stored all of
+// it. If the context ends first, it returns the context's error.
+func (a Agent) Run(ctx context.Context) error {
+	ctx, stop := context.WithCancelCause(ctx)
+	var link sync.WaitGroup
+	defer link.Wait()
+	defer stop(nil)
+
+	status, err := a.Spool.Status()
+	if err != nil {
+		return err
+	}
+	link.Go(func() { stop(a.Link.Run(ctx)) })
+	if !status.HasConnected {
+		select {
+		case <-ctx.Done():
+			return context.Cause(ctx)
+		case <-a.Link.Tried():
+		case <-time.After(firstContactPatience):
+		}
+	}
+	stream, err := a.feed(ctx, status)
+	if err != nil {
+		return err
+	}
+	if err := awaitStatus(ctx, a.Spool, func(status spool.Status) bool { return status.Messages == 0 }); err != nil {
+		return err
+	}
+	return a.conclude(stream.Number)
+}
+
+// feed spools the source from where its stream was left.
+func (a Agent) feed(ctx context.Context, status spool.Status) (spool.Stream, error) {
+	stream, err := a.Spool.Begin(spool.Stream{
+		Boot: strings.ToLower(rand.Text()[:16]), Source: a.Plan.source(), Start: a.Plan.start(status.LatestReading),
+	})
+	if err != nil {
+		return stream, err
+	}
+	if a.Plan.LengthS > 0 && stream.TimeS >= a.Plan.LengthS {
+		a.Log.Info("this recording was replayed before; to send it anew, use another --data directory", "unsent", status.Messages)
+		return stream, nil
+	}
+	start := stream.Start
+	if a.Plan.Recording != "" {
+		start = a.Plan.resumedStart(start, stream.TimeS)
+	}
+	a.Log.Info("measuring", "origin", a.Source.Origin(), "boot", stream.Boot, "from_second", stream.TimeS+1)
+	method := cmp.Or(a.Method, wire.MethodAuto)
+	f := &feeder{
+		plan: a.Plan, spool: a.Spool, stream: stream, processor: a.Processor, log: a.Log,
+		ownMethod: method, method: method, reported: status,
+		stamper: Stamper{Device: a.Device, Boot: stream.Boot, Origin: a.Source.Origin(), Start: start, Seq: stream.Seq, VitalsOnly: a.VitalsOnly},
+	}
+	if err := f.followSettings(status); err != nil {
+		return stream, err
+	}
+	err = Measure(ctx, a.Source, a.Processor, a.Plan.LengthS, func(second pipeline.Second) error { return f.add(ctx, second) })
+	if flushErr := f.flush(); flushErr != nil && (err == nil || errors.Is(err, context.Canceled)) {
+		err = flushErr
+	}
+	return stream, err
+}
+
+func (a Agent) conclude(streamNumber uint64) error {
+	stream, err := a.Spool.Stream(streamNumber)
+	switch {
+	case err != nil:
+		return err
+	case stream.Rejected > 0:
+		return fmt.Errorf("the cloud rejected %d of %d readings; 'farpulse-edge spool --rejected' with the same --data says why", stream.Rejected, stream.Seq)
+	case stream.Dropped > 0:
+		return fmt.Errorf("a full spool dropped %d of %d readings; raise --spool-mb", stream.Dropped, stream.Seq)
+	}
+	a.Log.Info("the cloud has stored everything", "readings", stream.Seq)
+	return nil
+}

@@ -1,0 +1,139 @@
+package agent
+
+import (
+	"cmp"
+	"context"
+	"log/slog"
+	"time"
+
+	"github.com/farpulse/farpulse/edge/internal/pipeline"
+	"github.com/farpulse/farpulse/edge/internal/spool"
+	"github.com/farpulse/farpulse/shared/wire"
+)
+
+const (
+	// Ahead of real time, messages share a commit within these bounds.
+	maxBatchMessages = 64
+	maxBatchAge      = 100 * time.Millisecond
+
+	pollEvery        = 50 * time.Millisecond
+	reportDropsEvery = 10 * time.Minute
+)
+
+// feeder paces seconds into the spool.
+type feeder struct {
+	plan      Plan
+	spool     *spool.Spool
+	stream    spool.Stream
+	stamper   Stamper
+	processor Processor
+	log       *slog.Logger
+
+	ownMethod, method wire.Method
+	batch             []wire.Data
+	batchBegan        time.Time
+	reported          spool.Status
+	reportedAt        time.Time
+}
+
+// add takes every second from the first. Those that an earlier run spooled are
+// measured again, to bring the processor to the same state, and not sent.
+func (f *feeder) add(ctx context.Context, second pipeline.Second) error {
+	nth := second.Subject.TimeS - f.stream.TimeS
+	if nth <= 0 {
+		return nil
+	}
+	message := f.stamper.Message(second)
+	if err := f.holdBack(ctx, nth, message.Readings[0].Time); err != nil {
+		return err
+	}
+	if len(f.batch) == 0 {
+		f.batchBegan = time.Now()
+	}
+	f.batch = append(f.batch, message)
+	if len(f.batch) < maxBatchMessages && time.Since(f.batchBegan) < maxBatchAge {
+		return nil
+	}
+	if err := f.flush(); err != nil {
+		return err
+	}
+	return f.awaitRoom(ctx)
+}
+
+func (f *feeder) holdBack(ctx context.Context, nth int64, stamp time.Time) error {
+	for {
+		wait := f.plan.wait(nth, stamp, time.Now())
+		if wait <= 0 {
+			return nil
+		}
+		if time.Since(f.batchBegan)+wait >= maxBatchAge {
+			if err := f.flush(); err != nil {
+				return err
+			}
+		}
+		if err := sleep(ctx, min(wait, time.Second)); err != nil { // the clock may be set meanwhile
+			return err
+		}
+	}
+}
+
+func (f *feeder) flush() error {
+	if len(f.batch) == 0 {
+		return nil
+	}
+	batch := f.batch
+	f.batch = nil
+	if err := f.spool.Append(f.stream.Number, batch); err != nil {
+		return err
+	}
+	status, err := f.spool.Status()
+	if err != nil {
+		return err
+	}
+	f.reportDrops(status)
+	return f.followSettings(status)
+}
+
+// awaitRoom holds an import back while the spool is half full: a file can wait, so it loses nothing.
+func (f *feeder) awaitRoom(ctx context.Context) error {
+	if !f.plan.Import() {
+		return nil
+	}
+	return awaitStatus(ctx, f.spool, func(status spool.Status) bool { return status.Bytes <= f.spool.MaxBytes()/2 })
+}
+
+func awaitStatus(ctx context.Context, queue *spool.Spool, reached func(spool.Status) bool) error {
+	for {
+		if status, err := queue.Status(); err != nil || reached(status) {
+			return err
+		}
+		if err := sleep(ctx, pollEvery); err != nil {
+			return err
+		}
+	}
+}
+
+func (f *feeder) followSettings(status spool.Status) error {
+	method := cmp.Or(status.Method, f.ownMethod)
+	if method == f.method {
+		return nil
+	}
+	f.log.Info("following the cloud's settings", "method", method, "revision", status.SettingsRevision)
+	f.method = method
+	return f.processor.SetMethod(method)
+}
+
+func (f *feeder) reportDrops(status spool.Status) {
+	readings, phase := status.DroppedMessages > f.reported.DroppedMessages, status.DroppedPhase > f.reported.DroppedPhase
+	firstReadings := readings && f.reported.DroppedMessages == 0
+	if !readings && !phase || !firstReadings && time.Since(f.reportedAt) < reportDropsEvery {
+		return
+	}
+	what := "phase"
+	if readings {
+		what = "readings"
+	}
+	f.log.Warn("the spool is full and drops its oldest "+what+"; restore the link to the cloud, or raise --spool-mb",
+		"phase_seconds_dropped", status.DroppedPhase, "readings_dropped", status.DroppedMessages)
+	f.reported, f.reportedAt = status, time.Now()
+}
