@@ -65,7 +65,7 @@ type ramp struct{ from, to, startS, forS float64 }
 func steady(value float64) ramp { return ramp{from: value, to: value} }
 
 func (r ramp) at(timeS float64) float64 {
-	if timeS >= r.startS+r.forS {
+	if r.forS == 0 || timeS >= r.startS+r.forS {
 		return r.to
 	}
 	return r.from + (r.to-r.from)*max(timeS-r.startS, 0)/r.forS

@@ -1,0 +1,188 @@
+package pipeline
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/farpulse/farpulse/edge/internal/chest"
+	"github.com/farpulse/farpulse/edge/internal/vitals"
+	"github.com/farpulse/farpulse/shared/wire"
+)
+
+const (
+	// An echo that has shown no life in this time is dropped, to be found again if it does.
+	giveUpS = 40
+	// A person is known once both they and the subject have been seen for this long.
+	companyS = 5
+	// An echo this much weaker than another in the zone is not taken for the subject before it.
+	faintShare = 0.02
+	// The front end needs this long to find a chest, at the start and after movement.
+	searchS = 8
+	// No living chest gives the very same frames for this long.
+	frozenAfterS = 8
+)
+
+// occupant is an echo with what is known of it.
+type occupant struct {
+	monitor *vitals.Monitor
+	echo    chest.Echo
+	result  vitals.Result
+	// sampledAtM is the range at which this second's samples were taken.
+	sampledAtM float64
+	// track is 0 until it has proved to be a person.
+	track, ageS int
+	// companyS counts its seconds beside the subject. Company never becomes the subject.
+	companyS  int
+	published bool
+}
+
+// room decides which of the echoes is the subject.
+type room struct {
+	zone      zone
+	ranged    bool
+	occupants []*occupant
+	subject   *occupant
+	lastTrack int
+	// calmS counts the seconds since the start or since movement in the zone.
+	calmS, frozenS int
+}
+
+// update takes a second and gives the echoes to drop.
+func (r *room) update(scene chest.Scene, settings vitals.Settings) (dropped []int) {
+	if r.calmS++; slices.ContainsFunc(scene.MoversM, r.zone.holds) {
+		r.calmS = 0
+	}
+	if r.frozenS++; !scene.Frozen {
+		r.frozenS = 0
+	}
+	var kept []*occupant
+	for _, echo := range scene.Echoes {
+		o := r.advance(echo, settings)
+		if o.result.Left || (r.ranged && !o.result.Person && o.ageS >= giveUpS && o.result.Reading.State == wire.StateAbsent) {
+			dropped = append(dropped, echo.ID)
+		} else {
+			kept = append(kept, o)
+		}
+	}
+	r.occupants = kept
+	r.chooseSubject()
+	r.numberTracks()
+	return dropped
+}
+
+func (r *room) advance(echo chest.Echo, settings vitals.Settings) *occupant {
+	var o *occupant
+	if i := slices.IndexFunc(r.occupants, func(o *occupant) bool { return o.echo.ID == echo.ID }); i >= 0 {
+		o = r.occupants[i]
+	} else {
+		o = &occupant{echo: echo}
+		o.monitor, _ = vitals.NewMonitor(settings) // SetMethod has tried these settings
+	}
+	o.sampledAtM, o.echo, o.result = o.echo.RangeM, echo, o.monitor.Second(echo)
+	o.ageS++
+	if r.subject != nil && o != r.subject && r.subject.result.Reading.State == wire.StateStill && r.subject.isBreathing() {
+		o.companyS++
+	}
+	return o
+}
+
+func (o *occupant) isBreathing() bool {
+	pauseS := o.result.Reading.PauseS
+	return pauseS == nil || *pauseS == 0
+}
+
+func (r *room) chooseSubject() {
+	if !slices.Contains(r.occupants, r.subject) {
+		r.subject = nil
+	}
+	if best := r.candidate(); r.subject == nil && best != nil && best.result.Person {
+		r.subject = best
+	}
+}
+
+// candidate is the nearest echo in the zone that is, or may yet prove to be, a person and not company.
+func (r *room) candidate() (nearest *occupant) {
+	var eligible []*occupant
+	strongest := 0.0
+	for _, o := range r.occupants {
+		undecided := o.result.Reading.State != wire.StateAbsent && o.ageS < giveUpS
+		if r.zone.holds(o.echo.RangeM) && o.companyS < companyS && (o.result.Person || undecided) {
+			eligible, strongest = append(eligible, o), max(strongest, o.echo.Power)
+		}
+	}
+	for _, o := range eligible {
+		if o.echo.Power >= faintShare*strongest && (nearest == nil || o.echo.RangeM < nearest.echo.RangeM) {
+			nearest = o
+		}
+	}
+	return nearest
+}
+
+// numberTracks gives the subject the lower number when two are found at once.
+func (r *room) numberTracks() {
+	for _, o := range append([]*occupant{r.subject}, r.occupants...) {
+		waiting := r.subject == nil && r.candidate() != nil
+		if o != nil && o.track == 0 && o.result.Person && !waiting {
+			r.lastTrack++
+			o.track = r.lastTrack
+		}
+	}
+}
+
+// watched is the occupant whose phase is published.
+func (r *room) watched() *occupant {
+	if !r.ranged && len(r.occupants) > 0 {
+		return r.occupants[0]
+	}
+	return cmp.Or(r.subject, r.candidate())
+}
+
+func (r *room) reading(o *occupant) wire.Reading {
+	reading := o.result.Reading
+	if reading.Track = o.track; r.ranged && o.track != 0 {
+		reading.RangeM = new(centimetres(o.echo.RangeM))
+	}
+	return reading
+}
+
+func (r *room) subjectReading(scene chest.Scene) wire.Reading {
+	reading := wire.Reading{State: wire.StateAbsent}
+	switch o := r.watched(); {
+	case o != nil:
+		reading = r.reading(o)
+	case r.calmS == 0 && !r.companyMoves():
+		reading.State = wire.StateMoving
+	case r.calmS < searchS && r.ranged && !r.companyMoves():
+		reading.State = wire.StateSettling
+	}
+	fault := wire.Reading{State: wire.StateFault, Track: reading.Track}
+	if reading.PauseS != nil && *reading.PauseS > 0 {
+		fault.PauseS = reading.PauseS
+	}
+	switch {
+	case scene.Frames == 0:
+		fault.Reason = wire.ReasonNoFrames
+	case r.frozenS >= frozenAfterS:
+		fault.Reason = wire.ReasonFrozenSignal
+	default:
+		return reading
+	}
+	return fault
+}
+
+// companyMoves tells whether the latest movement is that of someone known not to be the subject.
+func (r *room) companyMoves() bool {
+	return slices.ContainsFunc(r.occupants, func(o *occupant) bool {
+		state := o.result.Reading.State
+		return o.companyS >= companyS && (state == wire.StateMoving || state == wire.StateSettling)
+	})
+}
+
+func (r *room) otherReadings() (readings []wire.Reading) {
+	for _, o := range r.occupants {
+		if o != r.subject && o.track != 0 {
+			readings = append(readings, r.reading(o))
+		}
+	}
+	return readings
+}

@@ -1,0 +1,55 @@
+package vitals
+
+import "github.com/farpulse/farpulse/edge/internal/vitals/pulse"
+
+const (
+	// An echo becomes a person once the network's log odds of life have summed to
+	// proofOfLife beyond doubtOfLife a second; no one second counts for more than mostProof.
+	doubtOfLife, mostProof, proofOfLife = 2.0, 3.0, 12.0
+	// Below these log odds nothing lives in an echo.
+	lifeless = -2.0
+	// Movement for this long may be someone leaving.
+	leavingS = 3
+	// After movement, the network has forgotten it in this time.
+	forgetMovementS = 7
+	// With the odds of a crowd averaged over about this time, above crowded the people cannot be told apart.
+	crowdMemoryS, crowded = 6, 1.5
+)
+
+// presence decides whether an echo is a person, and whether they have gone.
+type presence struct {
+	proof     float64
+	confirmed bool
+	// movedS counts the seconds of the latest movement, and calmS those since.
+	movedS, calmS int
+	// unseen holds from movement until life shows again.
+	unseen bool
+	crowd  float64
+}
+
+func (p *presence) endSecond(moving bool, estimate *pulse.Estimate) {
+	if p.calmS++; moving {
+		if p.calmS > leavingS {
+			p.movedS = 0
+		}
+		p.movedS, p.calmS, p.unseen = p.movedS+1, 0, true
+	}
+	if estimate == nil || moving {
+		return
+	}
+	p.proof = min(max(p.proof+min(estimate.Life-doubtOfLife, mostProof), 0), proofOfLife)
+	p.confirmed = p.confirmed || p.proof == proofOfLife
+	p.crowd += (min(max(estimate.Crowd, -3), 5) - p.crowd) / crowdMemoryS
+	if p.calmS >= forgetMovementS && estimate.Life > doubtOfLife {
+		p.unseen = false
+	}
+}
+
+// settling holds while a long movement still fills the network's view.
+func (p *presence) settling() bool { return p.movedS >= leavingS && p.calmS < forgetMovementS }
+
+// left tells whether no life followed a long movement. A radar without range
+// has no better sign of leaving.
+func (p *presence) left(estimate *pulse.Estimate) bool {
+	return p.unseen && p.movedS >= leavingS && p.calmS >= forgetMovementS && estimate != nil && estimate.Life < lifeless
+}

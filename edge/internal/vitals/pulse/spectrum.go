@@ -1,0 +1,90 @@
+package pulse
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/dsp/fourier"
+	"gonum.org/v1/gonum/floats"
+)
+
+// Rates and frequencies share one logarithmic grid, on which a harmonic is a shift.
+const (
+	stepsPerOctave = 48
+	lowestBPM      = 27.5
+	rateCount      = 144
+	fftSize        = 1024
+)
+
+func gridBPM(step float64) float64 { return lowestBPM * math.Exp2(step/stepsPerOctave) }
+
+// spectrum says how a wave's last rows become levels on the grid.
+type spectrum struct {
+	// shifts lead from a rate to its multiples.
+	shifts []int
+	taper  []float64
+	bank   []triangle
+}
+
+// triangle weighs the FFT bins from first on.
+type triangle struct {
+	first   int
+	weights []float64
+}
+
+func newSpectra() []spectrum {
+	return []spectrum{newSpectrum(windowRows, -48, 0, 28, 48, 76, 96), newSpectrum(160, 0, 48, 76)}
+}
+
+func newSpectrum(rows int, shifts ...int) spectrum {
+	s := spectrum{shifts: shifts}
+	for i := range rows {
+		place := (float64(i) + 0.5) / float64(rows)
+		edge := math.Sin(math.Pi / 2 * min(place/0.25, (1-place)/0.1, 1))
+		s.taper = append(s.taper, edge*edge)
+	}
+	for step := shifts[0]; step < rateCount+shifts[len(shifts)-1]; step++ {
+		s.bank = append(s.bank, newTriangle(gridBPM(float64(step))*fftSize/(60*RateHz)))
+	}
+	return s
+}
+
+func newTriangle(centre float64) triangle {
+	const lastBin = fftSize / 2
+	width := max(centre*(math.Exp2(1.0/stepsPerOctave)-1), 1)
+	t := triangle{first: min(int(math.Ceil(centre-width)), lastBin)}
+	for bin := t.first; float64(bin) < centre+width && bin <= lastBin; bin++ {
+		t.weights = append(t.weights, max(1-math.Abs(float64(bin)-centre)/width, 0))
+	}
+	floats.Scale(1/max(floats.Sum(t.weights), 1), t.weights)
+	return t
+}
+
+// analyser holds the scratch space for spectra.
+type analyser struct {
+	fft          *fourier.FFT
+	padded       [fftSize]float64
+	coefficients [fftSize/2 + 1]complex128
+}
+
+// levels gives the log power of one of the waves on the grid, with no absolute scale.
+func (a *analyser) levels(into []float32, s spectrum, waves *ring, which int) []float32 {
+	clear(a.padded[:])
+	wave := a.padded[:len(s.taper)]
+	for i := range wave {
+		wave[i] = float64(waves.back(len(wave) - 1 - i)[which])
+	}
+	floats.AddConst(-floats.Sum(wave)/float64(len(wave)), wave)
+	floats.Mul(wave, s.taper)
+	energy := floats.Dot(wave, wave) + 1e-4
+	a.fft.Coefficients(a.coefficients[:], a.padded[:])
+	into = into[:0]
+	for _, t := range s.bank {
+		power := 0.0
+		for i, weight := range t.weights {
+			c := a.coefficients[t.first+i]
+			power += weight * (real(c)*real(c) + imag(c)*imag(c))
+		}
+		into = append(into, float32(0.5*math.Log(power/energy+0.1)))
+	}
+	return into
+}

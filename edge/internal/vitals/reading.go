@@ -1,0 +1,123 @@
+package vitals
+
+import (
+	"math"
+
+	"github.com/farpulse/farpulse/edge/internal/chest"
+	"github.com/farpulse/farpulse/edge/internal/vitals/pulse"
+	"github.com/farpulse/farpulse/shared/wire"
+)
+
+const (
+	// MinConfidence is the one cut below which no heart rate is given.
+	MinConfidence = 0.75
+	// Rates are given once this much of the signal has been seen.
+	settleS = 14
+	// An echo that has shown no life in this time is nobody.
+	nobodyAfterS = 20
+	// Movement for this long ends a pause: whoever moves so is awake, or is being helped.
+	rousedS = 6
+)
+
+// Result is one second of an echo.
+type Result struct {
+	// Reading lacks the time, range and track.
+	Reading wire.Reading
+	// Person holds from when the echo has shown life until Left.
+	Person bool
+	// Left means that the person has gone, and the echo should be dropped.
+	Left bool
+	// Estimate is the network's own answer, before any cut; nil while it warms up.
+	Estimate *pulse.Estimate
+}
+
+// Second takes the next second of the echo.
+func (m *Monitor) Second(echo chest.Echo) Result {
+	for _, piece := range echo.Pieces {
+		m.take(piece)
+	}
+	var result Result
+	if len(echo.Pieces) > 0 {
+		if estimate, ok := m.estimator.Estimate(); ok {
+			result.Estimate = &estimate
+		}
+	}
+	moving := m.movement.endSecond() || echo.Moving
+	m.presence.endSecond(moving, result.Estimate)
+	merged := echo.Merged || m.presence.crowd > crowded
+	m.watchBreath(moving, echo.Merged, result.Estimate)
+
+	result.Left = !echo.Merged && (echo.Left || (!m.settings.Ranged && m.presence.confirmed && m.presence.left(result.Estimate)))
+	result.Person = m.presence.confirmed && !result.Left
+	result.Reading = wire.Reading{State: m.state(moving, result), Method: m.classical.method}
+	switch {
+	case result.Reading.State == wire.StateStill && merged:
+		result.Reading.Reason = wire.ReasonPeopleMerged
+	case result.Reading.State == wire.StateStill:
+		m.addRates(&result.Reading, result.Estimate)
+	}
+	if result.Person && (m.pause.pauseS > 0 || (result.Reading.State == wire.StateStill && !merged)) {
+		result.Reading.PauseS = new(float64(m.pause.pauseS))
+	}
+	return result
+}
+
+func (m *Monitor) watchBreath(moving, merged bool, estimate *pulse.Estimate) {
+	if moving || m.presence.settling() || !m.presence.confirmed || merged {
+		estimate = nil
+	}
+	m.pause.endSecond(estimate)
+	if moving && m.presence.movedS >= rousedS {
+		m.pause.reset()
+	}
+	if m.pause.pauseS > 0 || (moving && m.presence.movedS >= leavingS) {
+		m.breath.forget()
+	}
+}
+
+func (m *Monitor) state(moving bool, result Result) wire.State {
+	filledS := float64(m.filled) / m.settings.Format.RateHz
+	switch {
+	case result.Left:
+		return wire.StateAbsent
+	case moving:
+		return wire.StateMoving
+	case !result.Person && filledS >= nobodyAfterS && m.presence.proof == 0 && !m.presence.settling():
+		return wire.StateAbsent
+	case !result.Person || result.Estimate == nil || filledS < settleS || m.presence.settling():
+		return wire.StateSettling
+	}
+	return wire.StateStill
+}
+
+func (m *Monitor) addRates(reading *wire.Reading, estimate *pulse.Estimate) {
+	reading.Reason = wire.ReasonWeakPulse
+	if estimate.Life < 0 {
+		return
+	}
+	breathsPerMin, breathing := m.breath.perMin()
+	if breathing && estimate.Pause < 0 {
+		reading.RRPerMin = rounded(breathsPerMin, 10)
+	} else {
+		breathsPerMin = 0
+	}
+	var autoBPM *float64
+	if estimate.Confidence >= MinConfidence {
+		autoBPM = rounded(estimate.BPM, 10)
+	}
+	if reading.Method != wire.MethodAuto {
+		reading.AutoHRBPM = autoBPM
+		if bpm, ok := m.classical.estimate(breathsPerMin); ok {
+			reading.HRBPM = rounded(bpm, 10)
+		}
+	} else if autoBPM != nil {
+		reading.HRBPM, reading.HRConfidence = autoBPM, rounded(estimate.Confidence, 1000)
+	}
+	if reading.HRBPM != nil {
+		reading.Reason = ""
+	}
+}
+
+func rounded(value, stepsPerUnit float64) *float64 {
+	return new(math.Round(value*stepsPerUnit) / stepsPerUnit)
+}
