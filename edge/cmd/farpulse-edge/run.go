@@ -98,10 +98,9 @@ func (c *runCmd) survey(ctx context.Context, input *source, stderr io.Writer) (s
 	if err := errors.Join(err, file.Close()); err != nil {
 		return "", err
 	}
-	if survey.LastTimeS < 1 {
+	if input.endBy(survey.LastTimeS); input.lengthS == 0 {
 		return "", errTooShort(c.Replay)
 	}
 	warnOfSkipped(stderr, c.Replay, file)
-	input.endBy(survey.LastTimeS)
 	return fmt.Sprintf("%s:%d", fingerprint, input.lengthS), nil
 }

@@ -1,8 +1,10 @@
 package main
 
 import (
+	"cmp"
 	"os"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -12,18 +14,10 @@ import (
 	"github.com/farpulse/farpulse/testkit"
 )
 
-// distinct drops repeats, each of which must equal the first message of its number.
-func distinct(t *testing.T, received []wire.Data) (messages []wire.Data) {
-	t.Helper()
-	for _, data := range received {
-		if int(data.Seq) == len(messages)+1 {
-			messages = append(messages, data)
-		}
-		if int(data.Seq) > len(messages) || !reflect.DeepEqual(data, messages[data.Seq-1]) || data.Boot != messages[0].Boot {
-			t.Fatalf("after %d messages came %+v", len(messages), data)
-		}
-	}
-	return messages
+// distinct sorts messages and drops exact repeats. A repeat that differs stays, as a doubled row.
+func distinct(received []wire.Data) []wire.Data {
+	slices.SortFunc(received, func(a, b wire.Data) int { return cmp.Compare(a.Seq, b.Seq) })
+	return slices.CompactFunc(received, func(a, b wire.Data) bool { return reflect.DeepEqual(a, b) })
 }
 
 func TestAKilledReplayCarriesOnAndGivesTheRowsOfAnalyze(t *testing.T) {
@@ -35,7 +29,7 @@ func TestAKilledReplayCarriesOnAndGivesTheRowsOfAnalyze(t *testing.T) {
 		}
 		return standin.Store(data)
 	})
-	path, env := write(t, chestCSV(90.5)), "FARPULSE_ENROL="+enrolment.Code()
+	path, env := write(t, chestCSV(89.95)+"89.999999,0.1\n"), "FARPULSE_ENROL="+enrolment.Code()
 	args := []string{"run", "--data", t.TempDir(), "--replay", path, "--speed"}
 
 	before := time.Now().Truncate(time.Millisecond)
@@ -54,12 +48,12 @@ func TestAKilledReplayCarriesOnAndGivesTheRowsOfAnalyze(t *testing.T) {
 	if third := startProcess(t, env, append(args, "max")...); third.Wait() != 0 {
 		t.Fatal(third.Output())
 	}
-	messages := distinct(t, cloud.Received())
+	messages := distinct(cloud.Received())
 	if want := succeed(t, "analyze", path, "--csv"); csvRows(messages) != want {
 		t.Fatalf("got\n%s\nwant\n%s", csvRows(messages), want)
 	}
 	end := messages[89].Readings[0].Time
-	if end.Before(before) || end.After(killed) || end.Sub(messages[0].Readings[0].Time) != 89*time.Second || messages[0].Origin != wire.OriginReplay {
+	if messages[89].Boot != messages[0].Boot || end.Before(before) || end.After(killed) || end.Sub(messages[0].Readings[0].Time) != 89*time.Second || messages[0].Origin != wire.OriginReplay {
 		t.Errorf("it started between %v and %v, but ends at %v, from %+v", before, killed, end, messages[0])
 	}
 

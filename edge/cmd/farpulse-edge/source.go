@@ -66,7 +66,8 @@ func (f sourceFlags) open(path string) (source, error) {
 
 // endBy shortens the source to its whole seconds up to timeS.
 func (s *source) endBy(timeS float64) {
-	if whole := int64(math.Floor(timeS)); s.lengthS == 0 || whole < s.lengthS {
+	const slackS = 1e-6 // the pipeline counts a frame this near a whole second as on it
+	if whole := int64(math.Floor(timeS + slackS)); s.lengthS == 0 || whole < s.lengthS {
 		s.lengthS = whole
 	}
 }
