@@ -17,6 +17,8 @@ LDFLAGS = -X main.version=$(VERSION)
 NPM := npm --prefix dashboards
 NODE_MODULES := dashboards/node_modules/.package-lock.json
 VENV := $(TOOLS)/venv
+# As seen from cloud/training, which holds the linters' settings.
+PYTHON_SOURCES := . ../../shared/dsp/testdata
 ACCURACY := go run ./cloud/internal/accuracy/cmd/accuracy
 
 .PHONY: build app demo tools test test-go test-web lint lint-go lint-web lint-python lint-shell \
@@ -67,9 +69,9 @@ lint-web: $(NODE_MODULES)
 	$(NPM) run --silent lint
 
 lint-python: $(VENV)/installed
-	cd cloud/training && ../../$(VENV)/bin/ruff check .
-	cd cloud/training && ../../$(VENV)/bin/ruff format --check .
-	cd cloud/training && ../../$(VENV)/bin/mypy .
+	cd cloud/training && ../../$(VENV)/bin/ruff check --config pyproject.toml $(PYTHON_SOURCES)
+	cd cloud/training && ../../$(VENV)/bin/ruff format --check --config pyproject.toml $(PYTHON_SOURCES)
+	cd cloud/training && ../../$(VENV)/bin/mypy $(PYTHON_SOURCES)
 
 $(VENV)/installed: cloud/training/requirements-lint.txt
 	python3 -m venv --clear $(VENV)

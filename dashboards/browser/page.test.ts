@@ -92,19 +92,21 @@ describe("the page, on real binaries", { concurrency: 2 }, () => {
     }
     const site = await Site.open(t);
     await site.serve();
-    const edge = await site.run("Room 1", "--replay", recording, "--speed", "max");
+    const last = analyze(recording)
+      .filter((row) => row.hr_bpm && row.rr_per_min)
+      .at(-1);
+    assert.ok(last?.time_s, "analyze finds no rates to compare");
+    const edge = await site.run("Room 1", "--replay", recording, "--speed", "max", "--seconds", last.time_s);
     assert.deepEqual(await once(edge, "exit"), [0, null]);
     const page = await loggedIn(t, site);
     const person = card(page, "Room 1");
 
     await person.getByText("Not live").waitFor();
-    const last = analyze(recording).at(-1) ?? {};
-    assert.ok(last.hr_bpm || last.rr_per_min, "the recording ends with no rate to compare");
     for (const [name, cell, unit] of [
       ["Heart rate", last.hr_bpm, "bpm"],
       ["Breathing", last.rr_per_min, "/min"],
     ] as const) {
-      const want = cell ? `^${Math.round(Number(cell))} ${unit} \\d+ \\w+ ago$` : "^No reading$";
+      const want = `^${Math.round(Number(cell))} ${unit} \\d+ \\w+ ago$`;
       assert.match((await rate(person, name).textContent()) ?? "", new RegExp(want));
     }
     await eventually("the waveform", async () => (await inkedWidth(person)) > 0.8);
@@ -195,7 +197,7 @@ describe("the page, on real binaries", { concurrency: 2 }, () => {
   test("announces a lost or stalled connection and mends it, whatever the browser's clock says", async (t) => {
     const site = await Site.open(t);
     const cloud = await site.serve();
-    await site.run("Room 1", "--simulate", "empty-room");
+    await site.run("Room 1", "--simulate", "sleeping");
     const page = await newPage(t, site);
     await page.clock.setSystemTime(Date.now() + 86_400_000);
     await page.goto(await site.loginLink());

@@ -48,7 +48,7 @@ func (o Options) devices() []device {
 		{"Room 1", "home", "sleeping"},
 		{"Room 2", "home", "seated"},
 		{"Room 3", "home", "racing-heart"},
-		{"Room 4", "home", "empty-room"},
+		{"Room 4", "home", "leaves-bed"},
 		{"Van 1", "vehicle", "driving"},
 		{"Van 2", "vehicle", "driving"},
 	} {
