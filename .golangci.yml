@@ -24,8 +24,8 @@ linters:
       min-complexity: 25
     misspell:
       locale: UK
-      # Spellings that protocols, libraries and the command line fix.
-      ignore-rules: [analyze, authorization, authorize, authorized, unauthorized, color, center, gray, organization, mosquitto]
+      mode: restricted # comments only, since libraries and protocols fix the spelling of names
+      ignore-rules: [analyze, authorization, fiber, mosquitto]
     nolintlint:
       require-explanation: true
       require-specific: true

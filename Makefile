@@ -8,6 +8,8 @@ RACE ?=
 INFLUXD_VERSION := v1.8.10
 GOLANGCI_LINT_VERSION := v2.15.0
 
+# Not every shell expands the ~ in PREFIX=~/dir.
+INSTALL_DIR = $(DESTDIR)$(patsubst ~/%,$(HOME)/%,$(PREFIX))/bin
 TOOLS := .tools
 MODULES := shared edge cloud dashboards testkit e2e
 PACKAGES := $(MODULES:%=./%/...)
@@ -92,8 +94,8 @@ bench:
 	go test -p 1 -run '^$$' -bench . -benchmem -timeout 0 $(PACKAGES)
 
 install: build
-	install -d "$(DESTDIR)$(PREFIX)/bin"
-	install -m 755 bin/farpulse-edge bin/farpulse-cloud "$(DESTDIR)$(PREFIX)/bin"
+	install -d "$(INSTALL_DIR)"
+	install -m 755 bin/farpulse-edge bin/farpulse-cloud "$(INSTALL_DIR)"
 
 dist: app
 	scripts/dist.sh '$(VERSION)'
