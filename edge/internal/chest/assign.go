@@ -12,14 +12,11 @@ const (
 	maxTracks = 4
 	// A track moves to another bin once that is this much stronger than its own.
 	rebinRatio = 1.6
-	// Without movement, a peak this much weaker than the chest's breathing was is
-	// no reason to aim anew: the chest may be holding its breath.
-	faded = 0.02
 	// A peak near a stronger one is part of the same body unless it is at least
 	// this share of it, with a valley between them.
 	sameBodyM, sameBodyRatio, valleyRatio = 0.6, 0.04, 0.2
 	// Any peak is a reflection of a stronger one if it is this much weaker, or moves in time with it.
-	ghostRatio, ghostCorrelation = 0.001, 0.75
+	ghostRatio, ghostCorrelation = 0.002, 0.75
 )
 
 // assign gives each breathing peak to its track, or starts one for it.
@@ -27,7 +24,7 @@ func (t *tracker) assign(peaks []peak) {
 	for i, p := range peaks {
 		switch owner := t.nearestTrack(p.bin); {
 		case owner != nil && t.distanceM(owner.bin, p.bin) <= owner.reachM():
-			if owner.unseenS > 0 && (owner.disturbed || p.power > faded*owner.power) {
+			if owner.unseenS > 0 && owner.accepts(t.bodyPower(p.bin)) {
 				t.follow(owner, p)
 			}
 		case owner != nil && t.distanceM(owner.bin, p.bin) <= bodyDepthM:
@@ -36,6 +33,11 @@ func (t *tracker) assign(peaks []peak) {
 		}
 	}
 	t.tellVisitorsApart()
+}
+
+// bodyPower is the moving power over the depth of a body.
+func (t *tracker) bodyPower(bin int) float64 {
+	return floats.Sum(around(t.search.powers, bin, t.ranger.binsIn(bodyDepthM)))
 }
 
 func (t *tracker) nearestTrack(bin int) (nearest *track) {
@@ -51,7 +53,7 @@ func (t *tracker) follow(track *track, p peak) {
 	if !track.visited && p.power > rebinRatio*t.search.powers[track.bin] {
 		track.bin, track.rebinned = p.bin, true
 	}
-	track.found(p.power, t.strength(track.bin))
+	track.found(t.bodyPower(track.bin), t.strength(track.bin))
 	if !track.visited {
 		t.point(track)
 	}
@@ -87,7 +89,11 @@ func (t *tracker) isGhost(p, stronger peak) bool {
 
 func (t *tracker) start(p peak, nearest *track) {
 	// What is left of a chest that holds its breath, or moves, is not a new person.
-	if len(t.tracks) == maxTracks || (nearest != nil && nearest.unseenS > 0 && p.power < sameBodyRatio*nearest.power) {
+	if len(t.tracks) == maxTracks || (nearest != nil && nearest.unseenS > 0 && t.bodyPower(p.bin) < sameBodyRatio*nearest.power) {
+		return
+	}
+	// Nor is what a stronger movement shakes or shades.
+	if p.power < slices.Max(t.commotion[:]) {
 		return
 	}
 	t.lastID++
@@ -96,7 +102,7 @@ func (t *tracker) start(p peak, nearest *track) {
 		beam: &beam{tracker: t, aims: make([]aim, t.ranger.cells()), grid: grid{rateHz: t.format.RateHz}},
 	}
 	t.tracks = append(t.tracks, track)
-	track.found(p.power, t.strength(p.bin))
+	track.found(t.bodyPower(p.bin), t.strength(p.bin))
 	t.point(track)
 	track.beam.catchUp(t.search.calmRows(p.bin))
 }
@@ -106,7 +112,7 @@ func (t *tracker) tellVisitorsApart() {
 	for _, visited := range t.tracks {
 		apart := func(other *track) bool {
 			distanceM := t.distanceM(visited.bin, other.bin)
-			return other.unseenS == 0 && distanceM > gateM && distanceM <= gateM+moverSpreadM/2
+			return other.unseenS == 0 && other.power > sameBodyRatio*visited.power && distanceM > gateM && distanceM <= gateM+moverSpreadM/2
 		}
 		if visited.visited && visited.unseenS == 0 && slices.ContainsFunc(t.tracks, apart) {
 			visited.visited = false

@@ -15,6 +15,8 @@ import (
 // the bins and antennas around it; the others are single range bins.
 const MaxViews = 5
 
+const assumedMMPerRad = 0.4
+
 // Clutter names a way of finding the echo of all that stands still.
 type Clutter string
 
@@ -44,7 +46,7 @@ type Options struct {
 // Format describes the samples of every echo.
 type Format struct {
 	RateHz float64
-	// MMPerRad is 0 when the carrier is unknown.
+	// MMPerRad is that of 60 GHz when the carrier is unknown.
 	MMPerRad     float64
 	Views        int
 	HasAmplitude bool
@@ -94,6 +96,7 @@ type follower interface {
 	push(frame *radar.Frame)
 	endSecond() (echoes []Echo, moversM []float64)
 	drop(id int)
+	endVisit(id int)
 }
 
 // Frontend follows the chests before one radar.
@@ -119,7 +122,7 @@ func New(profile radar.Profile, options Options) (*Frontend, error) {
 		return nil, fmt.Errorf("unknown demodulation %q; choose %s or %s", options.Demodulation, Arctan, DACM)
 	}
 	group := math.Ceil(profile.FrameRateHz / wire.MaxPhaseRateHz)
-	f := &Frontend{averager: averager{size: int(group)}, format: Format{RateHz: profile.FrameRateHz / group, Views: 1}}
+	f := &Frontend{averager: averager{size: int(group)}, format: Format{RateHz: profile.FrameRateHz / group, MMPerRad: assumedMMPerRad, Views: 1}}
 	if profile.CarrierGHz > 0 {
 		f.format.MMPerRad = profile.MMPerRad()
 	}
@@ -161,3 +164,6 @@ func (f *Frontend) EndSecond() Scene {
 
 // Drop forgets an echo that proved to be nobody, or whose person has gone.
 func (f *Frontend) Drop(id int) { f.follower.drop(id) }
+
+// EndVisit tells that a merged echo has proved to be its own person alone.
+func (f *Frontend) EndVisit(id int) { f.follower.endVisit(id) }

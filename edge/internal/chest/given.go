@@ -24,3 +24,5 @@ func (g *given) endSecond() ([]Echo, []float64) {
 }
 
 func (g *given) drop(int) { g.id++ }
+
+func (g *given) endVisit(int) {}

@@ -2,7 +2,6 @@ package chest
 
 import (
 	"math"
-	"math/cmplx"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -12,89 +11,110 @@ import (
 
 const (
 	activityMemoryS = 60
-	// A bin is stirred when it changes this many times more than it usually does,
+	// A bin is stirred when its echo changes this many times more than it did,
 	stirredRatio = 8
-	// and faster than breathing can: above this speed, or near the aliasing limit.
-	fastMMPerS    = 30
-	fastRadPerRow = 1.3
-	// An echo in a bin that was this much quieter has come from elsewhere, at whatever speed.
-	arrivalRatio = 100
+	// in the last few seconds if nobody is known there.
+	arrivalMemoryS = 4
+	// No breath is this fast. At millimetre waves a search row is too long to show
+	// such speed, and all that turns by more than aliasedRad counts as quick.
+	walkMMPerS, aliasedRad = 40, 1.0
 	// One body's movement spreads this far in range.
 	moverSpreadM = 0.45
-	// Movement this much weaker than the strongest is taken for its reflection.
-	moverGhostRatio = 0.03
+	// Movement this much weaker than the strongest movement, or than the strongest
+	// activity of any kind, is taken for its reflection.
+	moverGhostRatio, chestGhostRatio = 0.03, 0.02
 )
 
+// mover is a large movement.
+type mover struct {
+	bin      int
+	activity float64
+}
+
 // moverWatch finds large movements by holding each bin against its own past,
-// so that a fan or a noisy bin soon stops counting.
+// so that a fan or a noisy bin does not count.
 type moverWatch struct {
-	ranger *ranger
-	// fastCos is the likeness of successive changes below which they are fast.
-	fastCos float64
+	ranger  *ranger
+	history *history
+	// quick is the ratio of activity to moving power that the speed of walking gives.
+	quick     float64
+	seesSpeed bool
 	// pasts holds each bin's activity in the last seconds, oldest first.
 	pasts   [][]float64
 	scratch []complex128
 }
 
-func newMoverWatch(ranger *ranger, searchRateHz float64) *moverWatch {
-	fastRad := min(fastMMPerS/ranger.profile.MMPerRad()/searchRateHz, fastRadPerRow)
-	return &moverWatch{ranger: ranger, fastCos: math.Cos(fastRad), pasts: make([][]float64, ranger.bins)}
+func newMoverWatch(ranger *ranger, history *history) *moverWatch {
+	walkRad := walkMMPerS / ranger.profile.MMPerRad() / history.rateHz
+	return &moverWatch{
+		ranger: ranger, history: history, pasts: make([][]float64, ranger.bins),
+		quick: 2 - 2*math.Cos(min(walkRad, aliasedRad)), seesSpeed: walkRad < aliasedRad,
+	}
 }
 
-// find gives the bins at which something large moved in the rows of this second.
-func (w *moverWatch) find(history *history, tracked func(bin int) bool) (bins []int) {
-	if history.fresh < 4 {
+// find gives the large movements in the rows of this second, strongest first.
+func (w *moverWatch) find(tracked func(bin int) bool) (movers []mover) {
+	if w.history.fresh < 4 {
 		return nil
 	}
 	stirred, all := make([]float64, len(w.pasts)), make([]float64, len(w.pasts))
 	for bin, past := range w.pasts {
-		activity, likeness := w.measure(history, bin)
-		if all[bin] = activity; len(past) > 0 && isStirred(activity, past, likeness < w.fastCos, tracked(bin)) {
-			stirred[bin] = activity
+		if all[bin] = w.activity(bin); len(past) > 0 && w.isStirred(bin, all[bin], tracked(bin)) {
+			stirred[bin] = all[bin]
 		}
 		if len(past) == activityMemoryS {
 			past = slices.Delete(past, 0, 1)
 		}
-		w.pasts[bin] = append(past, activity)
+		w.pasts[bin] = append(past, all[bin])
 	}
 	spread, faintest := w.ranger.binsIn(moverSpreadM), moverGhostRatio*floats.Max(stirred)
 	for bin := floats.MaxIdx(stirred); stirred[bin] > faintest; bin = floats.MaxIdx(stirred) {
-		// The skirt of something stronger that is not new is no mover.
-		if near := around(all, bin, spread); stirred[bin] > 0.3*floats.Max(near) {
-			bins = append(bins, bin)
+		// Neither the skirt of something stronger that is not stirred is a mover, nor a chest's reflection.
+		if stirred[bin] > 0.3*floats.Max(around(all, bin, spread/2)) && stirred[bin] > chestGhostRatio*floats.Max(all) {
+			movers = append(movers, mover{bin, stirred[bin]})
 		}
 		clear(around(stirred, bin, spread))
 	}
-	return bins
+	return movers
 }
 
-func isStirred(activity float64, past []float64, fast, tracked bool) bool {
-	if activity <= stirredRatio*floats.Min(past) {
+func (w *moverWatch) isStirred(bin int, activity float64, tracked bool) bool {
+	past := w.pasts[bin]
+	if activity <= stirredRatio/2*floats.Min(past) {
 		return false
 	}
 	if tracked {
 		// Breathing swings the activity too, so a chest is held against its busier seconds.
-		return fast && activity > stirredRatio*dsp.Quantile(past, 0.7)
+		return activity > stirredRatio*dsp.Quantile(past, 0.7) && activity > w.quick*w.movingPower(bin)
 	}
-	return (fast && activity > stirredRatio*dsp.Quantile(past, 0.2)) || activity > arrivalRatio*dsp.Quantile(past, 0.8)
+	if len(past) >= arrivalMemoryS && activity > stirredRatio*floats.Max(past[len(past)-arrivalMemoryS:]) {
+		// A slow breath also follows some quiet seconds, but it is not the first.
+		return activity > stirredRatio*dsp.Quantile(past, 0.8)
+	}
+	return w.seesSpeed && activity > stirredRatio/2*dsp.Quantile(past, 0.2) && activity > w.quick*w.movingPower(bin)
 }
 
-// measure gives the power of a bin's changes from row to row, in which clutter
-// cancels, and the mean cosine of the angle between successive changes.
-func (w *moverWatch) measure(history *history, bin int) (activity, likeness float64) {
+// activity is the power of a bin's changes from row to row in this second. Clutter cancels in it.
+func (w *moverWatch) activity(bin int) (sum float64) {
 	antennas := w.ranger.profile.Antennas
 	for cell := bin * antennas; cell < (bin+1)*antennas; cell++ {
-		w.scratch = history.series(w.scratch[:0], cell, history.fresh)
-		for i := 2; i < len(w.scratch); i++ {
-			change, before := w.scratch[i]-w.scratch[i-1], w.scratch[i-1]-w.scratch[i-2]
-			activity += (power(change) + power(before)) / 2
-			likeness += real(change * cmplx.Conj(before))
+		w.scratch = w.history.series(w.scratch[:0], cell, w.history.fresh)
+		for i := 1; i < len(w.scratch); i++ {
+			sum += power(w.scratch[i] - w.scratch[i-1])
 		}
 	}
-	if activity == 0 {
-		return 0, 1
+	return sum / float64(w.history.fresh-1)
+}
+
+// movingPower is the power of all that is not still in a bin, over the last seconds.
+func (w *moverWatch) movingPower(bin int) (sum float64) {
+	antennas := w.ranger.profile.Antennas
+	for cell := bin * antennas; cell < (bin+1)*antennas; cell++ {
+		w.scratch = w.history.series(w.scratch[:0], cell, w.history.rowsIn(arrivalMemoryS))
+		_, moving := ClutterMean.remove(w.scratch, w.history.rateHz)
+		sum += moving
 	}
-	return activity / float64(history.fresh-2), likeness / activity
+	return sum
 }
 
 // around is the part of values within reach of an index.

@@ -17,7 +17,7 @@ const (
 	// A mean over this time keeps breathing and loses noise and machines.
 	breathSmoothingS = 0.4
 	// Breathing keeps this much more of its power through that mean than noise does.
-	breathExcess = 0.25
+	breathExcess = 0.18
 	// Peaks nearer to each other than this are one body.
 	bodyDepthM = 0.25
 	maxPeaks   = 8
@@ -48,10 +48,10 @@ func newSearch(ranger *ranger, history *history, clutter Clutter) *search {
 }
 
 // find gives the breathing peaks, strongest first.
-func (s *search) find(movers []int) (peaks []peak) {
+func (s *search) find(movers []mover) (peaks []peak) {
 	floats.AddConst(1, s.calmFor)
-	for _, bin := range movers {
-		clear(around(s.calmFor, bin, s.ranger.binsIn(moverSpreadM)))
+	for _, m := range movers {
+		clear(around(s.calmFor, m.bin, s.ranger.binsIn(moverSpreadM)))
 	}
 	cells := make([]int, len(s.powers))
 	for bin := range s.powers {
@@ -107,19 +107,24 @@ func (s *search) localMaxima() (bins []int) {
 	return bins[:min(len(bins), maxPeaks)]
 }
 
-// breathing tells whether a series moves slowly, as a chest does. A shallow
-// breath shows in the echo itself; a deep one spins the echo, and shows in its angle.
+// breathing tells whether a series moves slowly, as a chest does. A shallow breath
+// shows in the echo itself. A deep one spins the echo, and shows in how fast
+// it spins, or once that wraps, in how its strength swells and fades.
 func (s *search) breathing(series []complex128) (breath []float64, ok bool) {
-	width := int(math.Round(breathSmoothingS * s.history.rateHz))
-	needed := 1/float64(width) + breathExcess
 	still, _ := s.clutter.remove(series, s.history.rateHz)
-	inPhase, quadrature := make([]float64, len(series)), make([]float64, len(series))
-	for i, z := range series {
-		inPhase[i], quadrature[i] = real(z), imag(z)
+	centre := chooseCentre(series, 0, still)
+	speed := turns(series, centre)
+	var inPhase, quadrature, sines, cosines, strength []float64
+	for i, step := range speed {
+		// As sines, steps are blind to wrapping and to the spikes of a fading echo.
+		sin, cos := math.Sincos(step)
+		inPhase, quadrature = append(inPhase, real(series[i])), append(quadrature, imag(series[i]))
+		sines, cosines, strength = append(sines, sin), append(cosines, cos), append(strength, math.Sqrt(power(series[i]-centre)))
 	}
-	speed := turns(series, chooseCentre(series, 0, still))
-	ok = slowShare(width, dsp.Detrend(inPhase), dsp.Detrend(quadrature)) > needed || slowShare(width, speed) > needed
-	return dsp.MovingAverage(speed, width), ok
+	width := int(math.Round(breathSmoothingS * s.history.rateHz))
+	slowest := max(slowShare(width, dsp.Detrend(inPhase), dsp.Detrend(quadrature)),
+		slowShare(width, sines), slowShare(width, cosines), slowShare(width, strength))
+	return dsp.MovingAverage(speed, width), slowest > 1/float64(width)+breathExcess
 }
 
 // slowShare is the share of the signals' variance that survives a moving average.
@@ -128,6 +133,9 @@ func slowShare(width int, signals ...[]float64) float64 {
 	for _, signal := range signals {
 		slow += stat.Variance(dsp.MovingAverage(signal, width), nil)
 		all += stat.Variance(signal, nil)
+	}
+	if all == 0 {
+		return 0
 	}
 	return slow / all
 }

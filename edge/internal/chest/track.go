@@ -1,6 +1,6 @@
 package chest
 
-import "math"
+import "slices"
 
 const (
 	// Movement within this distance of a chest is at that chest.
@@ -13,10 +13,12 @@ const (
 	walkGapS = 3
 	// A chest is given up as gone after this long without movement or breathing at it.
 	goneAfterS = calmS + 2
+	// A peak below this share of the chest's breathing is faint.
+	faded = 0.08
 	// An echo that falls to this share of its strength has gone, in whichever direction.
 	collapsed = 0.05
 	// A visitor is taken to have gone when the chest's echo has been as before for this long.
-	asBeforeS = 30
+	asBeforeS, asBeforeRatio = 30, 1.2
 )
 
 // track is the story of one chest: where it is, and who came to it or left it.
@@ -38,26 +40,29 @@ type track struct {
 	widestM map[int]float64
 }
 
-// watch takes the distances from the chest to this second's movements.
-func (t *track) watch(distancesM []float64) {
-	nearest, farthest := math.Inf(1), 0.0
-	for _, distanceM := range distancesM {
-		nearest, farthest = min(nearest, distanceM), max(farthest, distanceM)
-	}
+// sighting is a movement as seen from one chest.
+type sighting struct {
+	distanceM float64
+	// atOther means that it is at another chest, and so may be that person's.
+	atOther bool
+}
+
+// watch takes this second's movements.
+func (t *track) watch(sightings []sighting) {
+	here := slices.ContainsFunc(sightings, func(s sighting) bool { return s.distanceM <= gateM })
+	away := slices.ContainsFunc(sightings, func(s sighting) bool { return s.distanceM >= departureM && !s.atOther })
 	t.unseenS, t.calmS, t.elsewhereS = t.unseenS+1, t.calmS+1, t.elsewhereS+1
 	switch {
-	case nearest <= gateM:
+	case here:
 		if t.calmS > walkGapS && t.elsewhereS <= walkGapS && !t.departed {
 			t.visited, t.asBeforeS = true, 0
 		}
-		t.calmS, t.disturbed = 0, true
-	case len(distancesM) == 0:
-	case t.calmS > walkGapS:
+		t.calmS, t.disturbed, t.departed = 0, true, false
+	case len(sightings) > 0 && t.calmS > 2*walkGapS:
 		t.elsewhereS = 0
-	case farthest >= departureM && t.visited:
-		t.visited, t.calmS = false, walkGapS+1
-		t.disturbed = false
-	case farthest >= departureM:
+	case away && t.visited:
+		t.visited, t.disturbed = false, false
+	case away && t.disturbed:
 		t.departed = true
 	}
 }
@@ -70,6 +75,12 @@ func (t *track) reachM() float64 {
 	return driftM
 }
 
+// accepts tells whether a peak is strong enough to be this chest. A faint one is
+// its reflection or its held breath, unless a new posture has shown nothing better.
+func (t *track) accepts(power float64) bool {
+	return power > faded*t.power || (t.disturbed && !t.departed && t.calmS > 2*goneAfterS)
+}
+
 // found notes that the chest breathes, with the given powers.
 func (t *track) found(power, strength float64) {
 	t.unseenS, t.disturbed, t.departed = 0, false, false
@@ -77,7 +88,7 @@ func (t *track) found(power, strength float64) {
 		t.power, t.strength = power, strength
 		return
 	}
-	if t.asBeforeS++; power < t.power/1.3 || power > t.power*1.3 {
+	if t.asBeforeS++; power < t.power/asBeforeRatio || power > t.power*asBeforeRatio {
 		t.asBeforeS = 0
 	}
 	t.visited = t.asBeforeS < asBeforeS

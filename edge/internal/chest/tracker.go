@@ -19,6 +19,8 @@ type tracker struct {
 	started     bool
 	tracks      []*track
 	lastID      int
+	// commotion holds the strongest movement of each of the last seconds.
+	commotion [calmS]float64
 }
 
 func newTracker(profile radar.Profile, format Format, options Options) (*tracker, error) {
@@ -29,7 +31,7 @@ func newTracker(profile radar.Profile, format Format, options Options) (*tracker
 	history := newHistory(format.RateHz)
 	t := &tracker{
 		format: format, options: options, ranger: ranger, history: history,
-		movers: newMoverWatch(ranger, history.rateHz), search: newSearch(ranger, history, options.Clutter),
+		movers: newMoverWatch(ranger, history), search: newSearch(ranger, history, options.Clutter),
 	}
 	t.now.IQ, t.before.IQ = make([]complex128, ranger.cells()), make([]complex128, ranger.cells())
 	return t, nil
@@ -56,9 +58,9 @@ func (t *tracker) endSecond() (echoes []Echo, moversM []float64) {
 		rebinned[track.id], track.rebinned = track.rebinned, false
 	}
 	if t.history.fresh > 0 {
-		movers := t.movers.find(t.history, t.isTracked)
-		for _, bin := range movers {
-			moversM = append(moversM, t.ranger.rangeM(bin))
+		movers := t.movers.find(t.isTracked)
+		for _, m := range movers {
+			moversM = append(moversM, t.ranger.rangeM(m.bin))
 		}
 		t.watch(movers)
 		t.assign(t.search.find(movers))
@@ -81,19 +83,35 @@ func (t *tracker) drop(id int) {
 	}
 }
 
+func (t *tracker) endVisit(id int) {
+	for _, track := range t.tracks {
+		if track.id == id {
+			track.visited = false
+			clear(track.widestM)
+		}
+	}
+}
+
 func (t *tracker) distanceM(a, b int) float64 { return float64(abs(a-b)) * t.ranger.binM }
 
 func (t *tracker) isTracked(bin int) bool {
 	return slices.ContainsFunc(t.tracks, func(track *track) bool { return t.distanceM(track.bin, bin) <= gateM })
 }
 
-func (t *tracker) watch(movers []int) {
-	distancesM := make([]float64, len(movers))
+func (t *tracker) watch(movers []mover) {
+	copy(t.commotion[:], t.commotion[1:])
+	t.commotion[calmS-1] = 0
+	if len(movers) > 0 {
+		t.commotion[calmS-1] = movers[0].activity
+	}
+	sightings := make([]sighting, len(movers))
 	for _, track := range t.tracks {
-		for i, bin := range movers {
-			distancesM[i] = t.distanceM(track.bin, bin)
+		for i, m := range movers {
+			nearest := t.nearestTrack(m.bin)
+			atOther := nearest != track && nearest.power > sameBodyRatio*track.power && t.distanceM(nearest.bin, m.bin) <= bodyDepthM
+			sightings[i] = sighting{t.distanceM(track.bin, m.bin), atOther}
 		}
-		track.watch(distancesM)
+		track.watch(sightings)
 	}
 }
 
@@ -102,6 +120,9 @@ func (t *tracker) watch(movers []int) {
 func (t *tracker) isMerged(track *track) bool {
 	merged := track.visited
 	for _, other := range t.tracks {
+		if other.power < sameBodyRatio*track.power {
+			continue
+		}
 		distanceM := t.distanceM(track.bin, other.bin)
 		track.widestM[other.id] = max(track.widestM[other.id], distanceM)
 		merged = merged || (distanceM <= gateM && track.widestM[other.id] >= distanceM+driftM)

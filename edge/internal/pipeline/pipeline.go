@@ -127,6 +127,11 @@ func (p *Pipeline) endSecond() Second {
 	for _, id := range p.room.update(scene, p.settings) {
 		p.frontend.Drop(id)
 	}
+	for _, o := range p.room.occupants {
+		if o.result.Alone {
+			p.frontend.EndVisit(o.echo.ID)
+		}
+	}
 	second := Second{Subject: p.room.subjectReading(scene), Others: p.room.otherReadings()}
 	second.Subject.TimeS, second.Subject.Method = p.endedS, p.settings.Method
 	for i := range second.Others {

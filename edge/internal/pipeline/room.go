@@ -10,31 +10,15 @@ import (
 )
 
 const (
-	// An echo that has shown no life in this time is dropped, to be found again if it does.
-	giveUpS = 40
 	// A person is known once both they and the subject have been seen for this long.
 	companyS = 5
-	// An echo this much weaker than another in the zone is not taken for the subject before it.
-	faintShare = 0.02
 	// The front end needs this long to find a chest, at the start and after movement.
 	searchS = 8
+	// A walk goes on through a halt of this length.
+	walkPauseS = 1
 	// No living chest gives the very same frames for this long.
 	frozenAfterS = 8
 )
-
-// occupant is an echo with what is known of it.
-type occupant struct {
-	monitor *vitals.Monitor
-	echo    chest.Echo
-	result  vitals.Result
-	// sampledAtM is the range at which this second's samples were taken.
-	sampledAtM float64
-	// track is 0 until it has proved to be a person.
-	track, ageS int
-	// companyS counts its seconds beside the subject. Company never becomes the subject.
-	companyS  int
-	published bool
-}
 
 // room decides which of the echoes is the subject.
 type room struct {
@@ -45,26 +29,29 @@ type room struct {
 	lastTrack int
 	// calmS counts the seconds since the start or since movement in the zone.
 	calmS, frozenS int
+	moved          bool
 }
 
 // update takes a second and gives the echoes to drop.
 func (r *room) update(scene chest.Scene, settings vitals.Settings) (dropped []int) {
 	if r.calmS++; slices.ContainsFunc(scene.MoversM, r.zone.holds) {
-		r.calmS = 0
+		r.calmS, r.moved = 0, true
 	}
 	if r.frozenS++; !scene.Frozen {
 		r.frozenS = 0
 	}
-	var kept []*occupant
+	var seen []*occupant
 	for _, echo := range scene.Echoes {
-		o := r.advance(echo, settings)
-		if o.result.Left || (r.ranged && !o.result.Person && o.ageS >= giveUpS && o.result.Reading.State == wire.StateAbsent) {
-			dropped = append(dropped, echo.ID)
+		seen = append(seen, r.advance(echo, settings))
+	}
+	r.occupants = nil
+	for _, o := range seen {
+		if o.compare(seen); o.isOver(r.ranged) {
+			dropped = append(dropped, o.echo.ID)
 		} else {
-			kept = append(kept, o)
+			r.occupants = append(r.occupants, o)
 		}
 	}
-	r.occupants = kept
 	r.chooseSubject()
 	r.numberTracks()
 	return dropped
@@ -86,11 +73,6 @@ func (r *room) advance(echo chest.Echo, settings vitals.Settings) *occupant {
 	return o
 }
 
-func (o *occupant) isBreathing() bool {
-	pauseS := o.result.Reading.PauseS
-	return pauseS == nil || *pauseS == 0
-}
-
 func (r *room) chooseSubject() {
 	if !slices.Contains(r.occupants, r.subject) {
 		r.subject = nil
@@ -102,16 +84,9 @@ func (r *room) chooseSubject() {
 
 // candidate is the nearest echo in the zone that is, or may yet prove to be, a person and not company.
 func (r *room) candidate() (nearest *occupant) {
-	var eligible []*occupant
-	strongest := 0.0
 	for _, o := range r.occupants {
-		undecided := o.result.Reading.State != wire.StateAbsent && o.ageS < giveUpS
-		if r.zone.holds(o.echo.RangeM) && o.companyS < companyS && (o.result.Person || undecided) {
-			eligible, strongest = append(eligible, o), max(strongest, o.echo.Power)
-		}
-	}
-	for _, o := range eligible {
-		if o.echo.Power >= faintShare*strongest && (nearest == nil || o.echo.RangeM < nearest.echo.RangeM) {
+		eligible := r.zone.holds(o.echo.RangeM) && o.companyS < companyS && o.mayBePerson() && o.source == nil
+		if eligible && (nearest == nil || o.echo.RangeM < nearest.echo.RangeM) {
 			nearest = o
 		}
 	}
@@ -122,7 +97,7 @@ func (r *room) candidate() (nearest *occupant) {
 func (r *room) numberTracks() {
 	for _, o := range append([]*occupant{r.subject}, r.occupants...) {
 		waiting := r.subject == nil && r.candidate() != nil
-		if o != nil && o.track == 0 && o.result.Person && !waiting {
+		if o != nil && o.track == 0 && o.result.Person && o.source == nil && !waiting {
 			r.lastTrack++
 			o.track = r.lastTrack
 		}
@@ -148,11 +123,11 @@ func (r *room) reading(o *occupant) wire.Reading {
 func (r *room) subjectReading(scene chest.Scene) wire.Reading {
 	reading := wire.Reading{State: wire.StateAbsent}
 	switch o := r.watched(); {
+	case r.subject == nil && r.calmS <= walkPauseS && r.moved && !r.companyMoves():
+		reading.State = wire.StateMoving
 	case o != nil:
 		reading = r.reading(o)
-	case r.calmS == 0 && !r.companyMoves():
-		reading.State = wire.StateMoving
-	case r.calmS < searchS && r.ranged && !r.companyMoves():
+	case r.calmS < searchS && !r.companyMoves():
 		reading.State = wire.StateSettling
 	}
 	fault := wire.Reading{State: wire.StateFault, Track: reading.Track}
@@ -174,7 +149,7 @@ func (r *room) subjectReading(scene chest.Scene) wire.Reading {
 func (r *room) companyMoves() bool {
 	return slices.ContainsFunc(r.occupants, func(o *occupant) bool {
 		state := o.result.Reading.State
-		return o.companyS >= companyS && (state == wire.StateMoving || state == wire.StateSettling)
+		return o.track != 0 && o.companyS >= companyS && (state == wire.StateMoving || state == wire.StateSettling)
 	})
 }
 

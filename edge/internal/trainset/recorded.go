@@ -2,6 +2,7 @@ package trainset
 
 import (
 	"math"
+	"math/cmplx"
 	"slices"
 
 	"github.com/farpulse/farpulse/edge/internal/chest"
@@ -43,8 +44,8 @@ func Recorded(r Recording, copies int, dice sim.Dice, emit func(*Clip) error) er
 type altered struct {
 	motion
 	drawer
-	speed       float64
-	extraBreath bool
+	speed                 float64
+	extraBreath, backward bool
 }
 
 func (a *altered) label(r Recording, timeS float64) Label {
@@ -53,6 +54,8 @@ func (a *altered) label(r Recording, timeS float64) Label {
 		label.BPM = unknown
 	}
 	switch startS, endS := r.HoldStartS/a.speed, r.HoldEndS/a.speed; {
+	case endS > 0 && a.backward:
+		label.Pause = unknown
 	case endS == 0 || timeS < startS || timeS > endS+4:
 	case a.extraBreath || timeS < startS+6.5 || timeS > endS+lagS:
 		label.Pause = unknown
@@ -68,12 +71,15 @@ func (a *altered) alter(bpm float64) error {
 		a.alterViews()
 	}
 	// Played faster or slower, real beats cover the rates that nobody in the sets had.
-	a.speed = a.LogBetween(0.8, 1.25)
-	if bpm > 0 && a.Chance(0.45) {
+	a.speed = a.LogBetween(0.85, 1.18)
+	if bpm > 0 && a.Chance(0.25) {
 		a.speed = min(max(a.LogBetween(30, 200)/bpm, 0.5), 2.4)
 	}
 	a.format.RateHz *= a.speed
 	a.startS /= a.speed
+	if a.backward = a.Chance(0.2); a.backward {
+		slices.Reverse(a.samples)
+	}
 	gain := a.Sign() * a.LogBetween(0.6, 1.5)
 	a.format.MMPerRad *= math.Abs(gain)
 	for i := range a.samples {
@@ -82,19 +88,38 @@ func (a *altered) alter(bpm float64) error {
 		}
 	}
 	if a.Chance(0.5) {
-		return a.addNuisance()
+		if err := a.addNuisance(); err != nil {
+			return err
+		}
+	}
+	if a.format.Views == 1 && !a.format.HasAmplitude && a.Chance(0.35) {
+		a.remeasure()
 	}
 	return nil
+}
+
+// remeasure passes the motion through a radar again, beside a second reflector
+// that follows it in part, so that it fades and wraps in new places.
+func (a *altered) remeasure() {
+	second, follows := cmplx.Rect(a.Between(0.1, 0.95), a.Between(0, 2*math.Pi)), a.sometimes(0.6, 0.1, 0.8)
+	var last complex128
+	totalMM := 0.0
+	for i := range a.samples {
+		rad := a.samples[i].MM[0] / a.format.MMPerRad
+		echo := cmplx.Rect(1, rad) + second*cmplx.Rect(1, follows*rad)
+		totalMM += a.format.MMPerRad * cmplx.Phase(echo*cmplx.Conj(last))
+		a.samples[i].MM[0], last = totalMM, echo
+	}
 }
 
 // alterViews keeps all views in a new order, or one alone, as a module would give it.
 func (a *altered) alterViews() {
 	order := append([]int{0}, 1+a.IntN(chest.MaxViews-1), 2, 3, 1+a.IntN(chest.MaxViews-1))
 	stride := 1
-	if a.Chance(0.55) {
+	if a.Chance(0.6) {
 		order[0], a.format.Views = a.IntN(chest.MaxViews), 1
 		a.format.HasAmplitude = a.Chance(0.15)
-		stride = pick(a.drawer, 1, 1, 2)
+		stride = pick(a.drawer, 1, 2)
 	} else if a.Chance(0.5) {
 		return
 	}
@@ -118,7 +143,7 @@ func (a *altered) addNuisance() error {
 		RangeM: chestRangeM, Patches: 1, Heart: sim.Heart{BPM: 60}, Breathing: a.breathing(),
 		SwayMM: a.LogBetween(0.03, 1), TremorMM: a.LogBetween(0.002, 0.025), TwitchesPerMin: a.sometimes(0.5, 1, 10),
 	}
-	person.Breathing.MM = a.sometimes(0.4, 0.2, 2.5)
+	person.Breathing.MM = a.sometimes(0.5, 0.2, 4)
 	a.extraBreath = person.Breathing.MM > 0
 	source, err := sim.New(sim.Scenario{Seed: a.Uint64(), People: []sim.Person{person}, Radar: sim.Radar{
 		Output: radar.KindDisplacement, FrameRateHz: max(a.format.RateHz, radar.MinFrameRateHz), CarrierGHz: 60,

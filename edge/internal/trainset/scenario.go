@@ -50,7 +50,10 @@ func (d drawer) radar() sim.Radar {
 	case kind < 0.76:
 		r.Output, r.FrameRateHz = radar.KindDisplacement, pick(d, 10, 10, 10, 20, 20, 50, 50, 80, d.LogBetween(10, 40), d.LogBetween(30, 120))
 		r.CarrierGHz = pick(d, r.CarrierGHz, r.CarrierGHz, r.CarrierGHz, r.CarrierGHz, 24)
-		r.Firmware = sim.Firmware{RebinS: d.sometimes(0.3, 1, 8), DeadZoneRad: d.sometimes(0.14, 0.02, 0.15), MeanRemovalS: d.sometimes(0.1, 3, 40)}
+		r.Firmware = sim.Firmware{
+			RebinS: d.sometimes(0.3, 1, 8), DeadZoneRad: d.sometimes(0.07, 0.02, 0.15), MeanRemovalS: d.sometimes(0.12, 3, 40),
+			BlindRad: d.sometimes(0.18, 0.6, 3), Squelch: d.sometimes(0.12, 0.3, 0.8),
+		}
 	case kind < 0.81:
 		r.Output, r.FrameRateHz, r.CarrierGHz = radar.KindCW, d.LogBetween(20, 120), 24
 		r.IQGainError, r.IQSkewRad, r.Noise = d.Between(-0.15, 0.15), d.Between(-0.15, 0.15), r.Noise/3
@@ -68,9 +71,12 @@ func (d drawer) radar() sim.Radar {
 func (d drawer) empty(s *sim.Scenario) {
 	s.Radar.Noise = d.LogBetween(0.0005, 2)
 	for i := range s.Clutter {
-		s.Clutter[i].CreepMM = d.sometimes(0.7, 0.003, 1.5)
+		s.Clutter[i].CreepMM, s.Clutter[i].SwayMM = d.sometimes(0.55, 0.003, 1.5), d.sometimes(0.35, 0.01, 2)
 	}
-	if d.Chance(0.55) {
+	if d.Chance(0.3) {
+		wanderer := sim.Clutter{RangeM: chestRangeM, Echo: 2, CreepMM: d.sometimes(0.6, 0.01, 2), SwayMM: d.sometimes(0.5, 0.02, 3)}
+		s.Clutter, s.Radar.Noise = append(s.Clutter, wanderer), d.LogBetween(0.0005, 0.2)
+	} else if d.Chance(0.6) {
 		s.Fans = []sim.Fan{d.fan(d.LogBetween(0.3, 5))}
 		s.Radar.Noise = min(s.Radar.Noise, d.LogBetween(0.002, 0.5))
 	}
@@ -118,17 +124,17 @@ func (d drawer) lifelike(s *sim.Scenario) {
 
 func (d drawer) person() sim.Person {
 	p := sim.Person{
-		RangeM: chestRangeM + d.Between(-0.04, 0.04), Patches: 1 + d.IntN(4), Heart: d.heart(), Breathing: d.breathing(),
+		RangeM: chestRangeM + d.Between(-0.04, 0.04), Patches: pick(d, 1, 2, 2, 3, 3, 4, 5), Heart: d.heart(), Breathing: d.breathing(),
 		SwayMM: d.LogBetween(0.03, 1.5), TwitchesPerMin: d.sometimes(0.5, 1, 15),
 	}
-	p.TremorMM = min(p.Heart.MM*d.LogBetween(0.03, 1.1), 0.08)
+	p.TremorMM = min(p.Heart.MM*d.LogBetween(0.04, 1.3), 0.15)
 	p.Events = d.events(p)
 	return p
 }
 
 func (d drawer) heartBPM() float64 {
-	if d.Chance(0.4) {
-		return d.LogBetween(48, 115)
+	if d.Chance(0.5) {
+		return min(max(74*math.Exp(0.23*d.NormFloat64()), 35), 160)
 	}
 	return d.LogBetween(28.5, 208)
 }
@@ -168,13 +174,19 @@ func (d drawer) events(p sim.Person) (events []sim.Event) {
 		}
 	}
 	add(0.2, sim.Event{Action: sim.ActionPause, AtS: d.Between(3, 32), ForS: d.Between(7, 35)})
-	add(0.1, sim.Event{Action: sim.ActionMove, AtS: d.Between(0, 35), ForS: d.LogBetween(0.5, 5)})
+	add(0.04, sim.Event{Action: sim.ActionPause})
+	add(0.13, sim.Event{Action: sim.ActionMove, AtS: d.Between(0, 32), ForS: d.LogBetween(0.5, 12)})
 	add(0.15, sim.Event{Action: sim.ActionBreathRate, AtS: d.Between(0, 30), ForS: 10, To: p.Breathing.PerMin * d.LogBetween(0.7, 1.4)})
-	add(0.08, sim.Event{Action: pick(d, sim.ActionVanish, sim.ActionArrest), AtS: d.Between(10, 32)})
+	if endS := d.Between(10, 32); d.Chance(0.1) {
+		struggleS := d.Between(2, 9)
+		add(0.4, sim.Event{Action: sim.ActionMove, AtS: endS - struggleS, ForS: struggleS})
+		add(1, sim.Event{Action: pick(d, sim.ActionVanish, sim.ActionArrest), AtS: endS})
+	}
 	switch {
 	case len(p.Heart.IntervalsMS) > 0:
-	case d.Chance(0.07):
-		add(1, sim.Event{Action: sim.ActionHeartRate, AtS: d.Between(10, 32), To: d.heartBPM()})
+	case d.Chance(0.08):
+		to := pick(d, d.heartBPM(), min(p.Heart.BPM*d.Between(1.8, 2.2), 205), max(p.Heart.BPM*d.Between(0.45, 0.55), 29))
+		add(1, sim.Event{Action: sim.ActionHeartRate, AtS: d.Between(10, 28), To: to})
 	default:
 		to := min(max(p.Heart.BPM*d.LogBetween(0.85, 1.17), 28), 210)
 		add(0.3, sim.Event{Action: sim.ActionHeartRate, AtS: d.Between(0, 25), ForS: d.Between(8, 30), To: to})

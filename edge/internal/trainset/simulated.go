@@ -2,6 +2,7 @@ package trainset
 
 import (
 	"math"
+	"slices"
 
 	"github.com/farpulse/farpulse/edge/internal/radar/sim"
 	"github.com/farpulse/farpulse/edge/internal/vitals/pulse"
@@ -26,7 +27,7 @@ func Simulated(scenario sim.Scenario) (*Clip, error) {
 		return nil, err
 	}
 	var labels []Label
-	m, err := follow(source, func() { labels = append(labels, LabelNow(scenario, source, float64(len(labels)+1))) })
+	m, err := follow(source, func() { labels = append(labels, labelNow(scenario, source, float64(len(labels)+1))) })
 	if err != nil || len(m.samples) == 0 {
 		return nil, err
 	}
@@ -42,8 +43,8 @@ func Simulated(scenario sim.Scenario) (*Clip, error) {
 	return clip, clip.fill(m, func(timeS float64) Label { return labels[min(int(timeS), len(labels))-1] })
 }
 
-// LabelNow is the truth about a simulation that has been read up to timeS.
-func LabelNow(scenario sim.Scenario, source *sim.Source, timeS float64) Label {
+// labelNow is the truth about a simulation that has been read up to timeS.
+func labelNow(scenario sim.Scenario, source *sim.Source, timeS float64) Label {
 	if len(scenario.People) == 0 {
 		return Label{Pause: unknown}
 	}
@@ -55,13 +56,19 @@ func LabelNow(scenario sim.Scenario, source *sim.Source, timeS float64) Label {
 	if label.Life != 1 {
 		label.BPM, label.Pause = label.Life, unknown
 	}
-	if scenario.People[0].Breathing.WaxingS > 0 {
+	if person := scenario.People[0]; person.Breathing.WaxingS > 0 || movedLately(person, timeS) {
 		label.Pause = unknown
 	}
 	if len(scenario.People) > 1 {
 		label.Crowd, label.OtherBPM = 1, heartBPM(scenario.People[1], source.Truth(1), timeS)
 	}
 	return label
+}
+
+func movedLately(person sim.Person, timeS float64) bool {
+	return slices.ContainsFunc(person.Events, func(e sim.Event) bool {
+		return e.Action == sim.ActionMove && timeS > e.AtS && timeS < e.AtS+e.ForS+noticeS
+	})
 }
 
 // between labels a value 0 at or beyond no, 1 at or beyond yes, and unknown in between.

@@ -35,6 +35,7 @@ type Monitor struct {
 	pause     *pauseWatch
 	classical *classical
 	presence  presence
+	identity  identity
 
 	last   chest.Sample
 	nextS  float64
@@ -48,7 +49,7 @@ func NewMonitor(settings Settings) (*Monitor, error) {
 	var faults [5]error
 	m.estimator, faults[0] = pulse.NewEstimator(settings.Model, settings.Format)
 	m.breath, faults[1] = newBreathWave(rateHz)
-	m.movement, faults[2] = newMovement(rateHz)
+	m.movement, faults[2] = newMovement(settings.Format)
 	m.pause, faults[3] = newPauseWatch(rateHz)
 	faults[4] = m.SetMethod(settings.Method)
 	return m, errors.Join(faults[:]...)

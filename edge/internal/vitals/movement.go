@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/farpulse/farpulse/edge/internal/chest"
 	"github.com/farpulse/farpulse/shared/dsp"
 )
 
@@ -14,31 +15,37 @@ const (
 	roughRatio, minRoughMMPerS = 4, 4
 	// or simply faster than breathing.
 	movingMMPerS = 30
-	roughMemoryS = 60
+	// A slow radar cannot show such speed, for its phase wraps. Successive steps
+	// then lose all likeness (the mean cosine between them), which they had before.
+	scrambled, coherent = 0.25, 0.55
+	movementMemoryS     = 60
 )
 
 // movement tells body movement from breathing, by the displacement alone.
 type movement struct {
-	rateHz            float64
+	format            chest.Format
 	lowPass, highPass *dsp.Cascade
-	count             int
-	speeds, squares   float64
-	past              []float64
+	lastStepMM        float64
+	// The sums of this second.
+	count, speeds, squares, cosines float64
+	roughs, likenesses              []float64
 }
 
-func newMovement(rateHz float64) (m *movement, err error) {
-	m = &movement{rateHz: rateHz}
-	if m.lowPass, err = dsp.ButterworthLowPass(2, min(roughToHz, 0.45*rateHz), rateHz); err != nil {
+func newMovement(format chest.Format) (m *movement, err error) {
+	m = &movement{format: format}
+	if m.lowPass, err = dsp.ButterworthLowPass(2, min(roughToHz, 0.45*format.RateHz), format.RateHz); err != nil {
 		return nil, err
 	}
-	m.highPass, err = dsp.ButterworthHighPass(2, roughFromHz, rateHz)
+	m.highPass, err = dsp.ButterworthHighPass(2, roughFromHz, format.RateHz)
 	return m, err
 }
 
 func (m *movement) push(stepMM float64) {
-	speed := m.lowPass.Step(stepMM * m.rateHz)
+	speed := m.lowPass.Step(stepMM * m.format.RateHz)
 	rough := m.highPass.Step(speed)
 	m.count, m.speeds, m.squares = m.count+1, m.speeds+math.Abs(speed), m.squares+rough*rough
+	m.cosines += math.Cos((stepMM - m.lastStepMM) / m.format.MMPerRad)
+	m.lastStepMM = stepMM
 }
 
 // endSecond tells whether the body moved since the last call.
@@ -46,11 +53,14 @@ func (m *movement) endSecond() bool {
 	if m.count == 0 {
 		return false
 	}
-	speed, rough := m.speeds/float64(m.count), math.Sqrt(m.squares/float64(m.count))
-	m.count, m.speeds, m.squares = 0, 0, 0
-	if len(m.past) == roughMemoryS {
-		m.past = slices.Delete(m.past, 0, 1)
-	}
-	m.past = append(m.past, rough)
-	return speed > movingMMPerS || rough > max(minRoughMMPerS, roughRatio*dsp.Median(m.past))
+	speed, rough, likeness := m.speeds/m.count, math.Sqrt(m.squares/m.count), m.cosines/m.count
+	m.count, m.speeds, m.squares, m.cosines = 0, 0, 0, 0
+	m.roughs, m.likenesses = remember(m.roughs, rough, movementMemoryS), remember(m.likenesses, likeness, movementMemoryS)
+	return speed > movingMMPerS || rough > max(minRoughMMPerS, roughRatio*dsp.Median(m.roughs)) ||
+		(likeness < scrambled && dsp.Median(m.likenesses) > coherent && rough > minRoughMMPerS)
+}
+
+// remember appends a value and keeps the last ones.
+func remember(past []float64, value float64, most int) []float64 {
+	return append(slices.Delete(past, 0, max(0, len(past)+1-most)), value)
 }

@@ -11,13 +11,17 @@ import (
 const (
 	// A pause is noticed once it has lasted about this long.
 	pauseNoticeS = 7
-	// The network's log odds of a pause above which one begins, and below which it ends.
-	pauseBegins, pauseEnds = 0.5, -1.5
-	// Whatever the network says, a chest this much slower than usual is not breathing.
-	stoppedShare    = 0.1
-	speedMemoryS    = 60
-	resumptionS     = 2
-	breathSpeedToHz = 0.8
+	// The network's log odds of a pause above which one begins, and below which it may end.
+	pauseBegins, pauseEnds = 0.5, -1.0
+	// Whatever the network says, a chest that goes less than this share of its usual way has stopped,
+	stoppedShare = 0.1
+	// and one that has stopped must go this share of it to be breathing again,
+	resumedShare = 0.4
+	// unless shallower breaths keep a clear rhythm for this long.
+	rhythmS         = 20
+	travelMemoryS   = 60
+	breathTravelHz  = 0.6
+	resumptionSpanS = 3
 )
 
 // pauseWatch times the absence of breathing.
@@ -29,19 +33,20 @@ type pauseWatch struct {
 	travels  []float64
 	usualMM  float64
 	pauseS   int
-	// resumingS counts the seconds in a row that look like breathing again.
-	resumingS int
+	// rhythmicS counts the seconds in a row in which a paused chest seems to breathe.
+	rhythmicS int
 }
 
 func newPauseWatch(rateHz float64) (*pauseWatch, error) {
-	lowPass, err := dsp.ButterworthLowPass(2, breathSpeedToHz, rateHz)
+	lowPass, err := dsp.ButterworthLowPass(4, breathTravelHz, rateHz)
 	return &pauseWatch{lowPass: lowPass}, err
 }
 
 func (p *pauseWatch) push(stepMM float64) { p.travelMM += math.Abs(p.lowPass.Step(stepMM)) }
 
-// endSecond takes the network's view of a second, or nil if the second cannot be judged.
-func (p *pauseWatch) endSecond(estimate *pulse.Estimate) {
+// endSecond takes the network's view of a second, or nil if the second cannot be
+// judged, and whether the breathing wave has a rate.
+func (p *pauseWatch) endSecond(estimate *pulse.Estimate, rhythmic bool) {
 	travelMM := p.travelMM
 	p.travelMM = 0
 	if p.pauseS > 0 {
@@ -50,29 +55,31 @@ func (p *pauseWatch) endSecond(estimate *pulse.Estimate) {
 	if estimate == nil {
 		return
 	}
-	if len(p.travels) == speedMemoryS {
-		p.travels = slices.Delete(p.travels, 0, 1)
-	}
-	p.travels = append(p.travels, travelMM)
-	stopped := len(p.travels) >= pauseNoticeS && slices.Max(p.travels[len(p.travels)-pauseNoticeS:]) < stoppedShare*p.usualMM
+	p.travels = remember(p.travels, travelMM, travelMemoryS)
 	switch {
 	case p.pauseS > 0:
-		p.watchForBreath(!stopped && estimate.Life > 0 && estimate.Pause < pauseEnds)
-	case stopped || estimate.Life < lifeless || estimate.Pause > pauseBegins:
-		p.pauseS, p.resumingS = pauseNoticeS, 0
+		p.watchForBreath(estimate.Life > 0 && estimate.Pause < pauseEnds, rhythmic)
+	case p.most(pauseNoticeS) < stoppedShare*p.usualMM || estimate.Life < lifeless || estimate.Pause > pauseBegins:
+		p.pauseS, p.rhythmicS = pauseNoticeS, 0
 	default:
 		p.usualMM = dsp.Median(p.travels)
 	}
 }
 
-func (p *pauseWatch) watchForBreath(breathing bool) {
-	if p.resumingS++; !breathing {
-		p.resumingS = 0
+// most is the longest way in one of the last seconds.
+func (p *pauseWatch) most(seconds int) float64 {
+	return slices.Max(p.travels[max(0, len(p.travels)-seconds):])
+}
+
+func (p *pauseWatch) watchForBreath(plausible, rhythmic bool) {
+	if p.rhythmicS++; !plausible || !rhythmic {
+		p.rhythmicS = 0
 	}
-	if p.resumingS >= resumptionS {
+	recent := p.travels[max(0, len(p.travels)-resumptionSpanS):]
+	if (plausible && dsp.Median(recent) >= resumedShare*p.usualMM) || p.rhythmicS >= rhythmS {
 		p.reset()
 	}
 }
 
-// reset starts afresh, as after a change of posture, when the usual speed no longer holds.
+// reset starts afresh, as after a change of posture, when the usual way no longer holds.
 func (p *pauseWatch) reset() { p.pauseS, p.usualMM, p.travels = 0, 0, p.travels[:0] }

@@ -12,8 +12,6 @@ const (
 	leavingS = 3
 	// After movement, the network has forgotten it in this time.
 	forgetMovementS = 7
-	// With the odds of a crowd averaged over about this time, above crowded the people cannot be told apart.
-	crowdMemoryS, crowded = 6, 1.5
 )
 
 // presence decides whether an echo is a person, and whether they have gone.
@@ -24,7 +22,6 @@ type presence struct {
 	movedS, calmS int
 	// unseen holds from movement until life shows again.
 	unseen bool
-	crowd  float64
 }
 
 func (p *presence) endSecond(moving bool, estimate *pulse.Estimate) {
@@ -39,7 +36,6 @@ func (p *presence) endSecond(moving bool, estimate *pulse.Estimate) {
 	}
 	p.proof = min(max(p.proof+min(estimate.Life-doubtOfLife, mostProof), 0), proofOfLife)
 	p.confirmed = p.confirmed || p.proof == proofOfLife
-	p.crowd += (min(max(estimate.Crowd, -3), 5) - p.crowd) / crowdMemoryS
 	if p.calmS >= forgetMovementS && estimate.Life > doubtOfLife {
 		p.unseen = false
 	}

@@ -27,6 +27,8 @@ type Result struct {
 	Person bool
 	// Left means that the person has gone, and the echo should be dropped.
 	Left bool
+	// Alone means that a merged echo has proved to be this person's alone.
+	Alone bool
 	// Estimate is the network's own answer, before any cut; nil while it warms up.
 	Estimate *pulse.Estimate
 }
@@ -44,17 +46,20 @@ func (m *Monitor) Second(echo chest.Echo) Result {
 	}
 	moving := m.movement.endSecond() || echo.Moving
 	m.presence.endSecond(moving, result.Estimate)
-	merged := echo.Merged || m.presence.crowd > crowded
-	m.watchBreath(moving, echo.Merged, result.Estimate)
+	if result.Estimate != nil && !moving {
+		result.Alone = m.identity.endSecond(echo.Merged, result.Estimate)
+	}
+	merged := echo.Merged || m.identity.crowded
+	breathsPerMin := m.watchBreath(moving, result.Estimate)
 
 	result.Left = !echo.Merged && (echo.Left || (!m.settings.Ranged && m.presence.confirmed && m.presence.left(result.Estimate)))
 	result.Person = m.presence.confirmed && !result.Left
 	result.Reading = wire.Reading{State: m.state(moving, result), Method: m.classical.method}
 	switch {
-	case result.Reading.State == wire.StateStill && merged:
+	case merged && result.Person:
 		result.Reading.Reason = wire.ReasonPeopleMerged
 	case result.Reading.State == wire.StateStill:
-		m.addRates(&result.Reading, result.Estimate)
+		m.addRates(&result.Reading, result.Estimate, breathsPerMin)
 	}
 	if result.Person && (m.pause.pauseS > 0 || (result.Reading.State == wire.StateStill && !merged)) {
 		result.Reading.PauseS = new(float64(m.pause.pauseS))
@@ -62,17 +67,26 @@ func (m *Monitor) Second(echo chest.Echo) Result {
 	return result
 }
 
-func (m *Monitor) watchBreath(moving, merged bool, estimate *pulse.Estimate) {
-	if moving || m.presence.settling() || !m.presence.confirmed || merged {
+// watchBreath times any pause, and gives the breathing rate, or 0.
+func (m *Monitor) watchBreath(moving bool, estimate *pulse.Estimate) (perMin float64) {
+	if moving || m.presence.settling() || !m.presence.confirmed {
 		estimate = nil
 	}
-	m.pause.endSecond(estimate)
+	perMin, rhythmic := m.breath.perMin()
+	wasPaused := m.pause.pauseS > 0
+	m.pause.endSecond(estimate, rhythmic)
 	if moving && m.presence.movedS >= rousedS {
 		m.pause.reset()
 	}
-	if m.pause.pauseS > 0 || (moving && m.presence.movedS >= leavingS) {
+	paused := m.pause.pauseS > 0
+	if paused != wasPaused || (moving && m.presence.movedS >= leavingS) {
 		m.breath.forget()
+		return 0
 	}
+	if !rhythmic || paused || estimate == nil || estimate.Pause > pauseEnds {
+		return 0
+	}
+	return perMin
 }
 
 func (m *Monitor) state(moving bool, result Result) wire.State {
@@ -90,16 +104,13 @@ func (m *Monitor) state(moving bool, result Result) wire.State {
 	return wire.StateStill
 }
 
-func (m *Monitor) addRates(reading *wire.Reading, estimate *pulse.Estimate) {
+func (m *Monitor) addRates(reading *wire.Reading, estimate *pulse.Estimate, breathsPerMin float64) {
 	reading.Reason = wire.ReasonWeakPulse
 	if estimate.Life < 0 {
 		return
 	}
-	breathsPerMin, breathing := m.breath.perMin()
-	if breathing && estimate.Pause < 0 {
+	if breathsPerMin > 0 {
 		reading.RRPerMin = rounded(breathsPerMin, 10)
-	} else {
-		breathsPerMin = 0
 	}
 	var autoBPM *float64
 	if estimate.Confidence >= MinConfidence {

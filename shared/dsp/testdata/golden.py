@@ -56,9 +56,7 @@ def transforms(x: Array) -> dict[str, Array]:
     lags = signal.correlate(centred, centred)[len(x) - 1 :]
     # A Hann window that is zero at both ends, as gonum's is.
     hann = signal.windows.hann(len(x))
-    _, power = signal.periodogram(
-        x * hann / hann.mean(), nfft=64, detrend=False, scaling="spectrum"
-    )
+    _, power = signal.periodogram(x * hann / hann.mean(), nfft=64, detrend=False, scaling="spectrum")
     return {
         "power": power,
         "autocorrelation": lags[:21] / lags[0],
@@ -73,10 +71,7 @@ def main() -> None:
     """Write one line for each series."""
     x = make_input()
     series = {"input": x} | filters(x) | transforms(x)
-    lines = [
-        f'"{name}": {json.dumps([float(f"{value:.12g}") for value in values])}'
-        for name, values in series.items()
-    ]
+    lines = [f'"{name}": {json.dumps([float(f"{value:.12g}") for value in values])}' for name, values in series.items()]
     body = ",\n".join(lines)
     text = f'{{"scipy": "{scipy.__version__}", "series": {{\n{body}\n}}}}\n'
     Path(__file__).with_name("golden.json").write_text(text, encoding="utf-8")

@@ -35,6 +35,8 @@ type body struct {
 	sway    *wobble
 	tremors [2]*wobble
 	unrest  *wobble
+	// quickTremor weighs the second tremor; breathOnTremor ties both to the breath.
+	quickTremor, breathOnTremor float64
 
 	repeatS, roundS float64
 	nextEvent       int
@@ -53,6 +55,7 @@ func newBody(person Person, dice Dice, scenario Scenario) *body {
 	b := &body{
 		Person: person, dice: dice, heart: newHeart(person.Heart, dice), lungs: newLungs(person.Breathing, dice),
 		present: !person.Away, rangeM: steady(person.RangeM), repeatS: scenario.RepeatS, tone: 1,
+		quickTremor: dice.LogBetween(0.1, 0.8), breathOnTremor: dice.Between(-1.2, 1.2),
 		sway:   newWobble(dice, 0, dice.LogBetween(0.02, 0.12), rateHz),
 		unrest: newWobble(dice, 0, dice.LogBetween(0.05, 0.4), rateHz),
 		tremors: [2]*wobble{
@@ -72,7 +75,7 @@ func newPatch(dice Dice, main bool, rateHz float64) patch {
 		ownSway: newWobble(dice, 0, 0.06, rateHz), fidget: newWobble(dice, 0, dice.Between(0.8, 3), rateHz),
 	}
 	if !main {
-		p.depthM, p.echo = dice.Between(-0.08, 0.16), dice.LogBetween(0.15, 0.8)
+		p.depthM, p.echo = dice.Between(-0.08, 0.16), dice.LogBetween(0.2, 0.9)
 		p.breath, p.lateBreath = dice.Between(0, 1.1), dice.Between(-0.1, 0.6)
 		p.beats = [2]float64{dice.Between(-0.3, 1), dice.Between(-0.9, 0.9)}
 	}
@@ -116,7 +119,8 @@ func (b *body) muscleMM(elapsedS float64, alive bool) float64 {
 		target = 1
 	}
 	b.tone += (target - b.tone) * min(elapsedS, 1)
-	tremor := (b.tremors[0].step() + 0.3*b.tremors[1].step()) * math.Exp(0.5*b.unrest.step())
+	tremor := b.tremors[0].step() + b.quickTremor*b.tremors[1].step()
+	tremor *= math.Exp(0.5*b.unrest.step() + b.breathOnTremor*(min(b.lungs.level, 1)-0.5))
 	return b.tone * (b.SwayMM*b.sway.step() + b.TremorMM*tremor)
 }
 

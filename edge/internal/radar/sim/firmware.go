@@ -11,12 +11,12 @@ type firmware struct {
 	dice   Dice
 	rateHz float64
 	// bins holds each reflector's gain in the range bins that may be chosen.
-	bins       [3][]complex128
-	bin        int
-	nextRebinS float64
-	frames     float64
-	mean, last complex128
-	phase      float64
+	bins            [3][]complex128
+	bin             int
+	nextRebinS      float64
+	frames          float64
+	mean, last      complex128
+	phase, strength float64
 }
 
 func (f *firmware) gain(reflector int) complex128 {
@@ -36,10 +36,14 @@ func (f *firmware) phaseRad(timeS float64, echo complex128) float64 {
 		f.mean += (echo - f.mean) / complex(min(f.frames+1, 1+f.MeanRemovalS*f.rateHz), 0)
 		echo -= f.mean
 	}
-	if step := cmplx.Phase(echo * cmplx.Conj(f.last)); f.frames > 1 && math.Abs(step) >= f.DeadZoneRad {
-		f.phase += step
+	f.strength += (cmplx.Abs(echo) - f.strength) / min(f.frames, 10*f.rateHz)
+	blind := f.BlindRad > 0 && math.Abs(cmplx.Phase(echo)) < f.BlindRad/2
+	if cmplx.Abs(echo) >= f.Squelch*f.strength {
+		if step := cmplx.Phase(echo * cmplx.Conj(f.last)); f.frames > 1 && !blind && math.Abs(step) >= f.DeadZoneRad {
+			f.phase += step
+		}
+		f.last = echo
 	}
-	f.last = echo
 	if f.RebinS > 0 && timeS >= f.nextRebinS {
 		f.nextRebinS += f.RebinS
 		f.bin = f.dice.IntN(len(f.bins))

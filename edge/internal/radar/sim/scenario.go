@@ -45,6 +45,10 @@ type Firmware struct {
 	RebinS float64 `toml:"rebin_s"`
 	// DeadZoneRad is the phase step below which it reports no change.
 	DeadZoneRad float64 `toml:"dead_zone_rad"`
+	// BlindRad is a sector of the circle, and Squelch a share of the echo's usual
+	// strength, within which it reports no change.
+	BlindRad float64 `toml:"blind_rad"`
+	Squelch  float64 `toml:"squelch"`
 	// MeanRemovalS is the time constant of a mean that it takes off the echo.
 	MeanRemovalS float64 `toml:"mean_removal_s"`
 }
@@ -154,6 +158,8 @@ type Clutter struct {
 	Echo   float64 `toml:"echo"`
 	// CreepMM is the RMS step of a random walk in one second, as from drifting electronics.
 	CreepMM float64 `toml:"creep_mm"`
+	// SwayMM is the RMS of smooth motion without rhythm, as of a curtain in a draught.
+	SwayMM float64 `toml:"sway_mm"`
 }
 
 func (r Radar) profile() radar.Profile {

@@ -23,6 +23,7 @@ type Source struct {
 	bodies   []*body
 	road     [3]*wobble
 	creepsMM []float64
+	draughts []*wobble
 	scene    []reflector
 	frames   int64
 	timeS    float64
@@ -48,6 +49,7 @@ func New(scenario Scenario) (*Source, error) {
 	}
 	for range scenario.Clutter {
 		s.creepsMM = append(s.creepsMM, dice.Between(0, 20))
+		s.draughts = append(s.draughts, newWobble(dice, 0, dice.LogBetween(0.03, 2), rateHz))
 	}
 	return s, nil
 }
@@ -102,6 +104,7 @@ func (s *Source) advance(timeS float64) {
 	}
 	for i, clutter := range s.scenario.Clutter {
 		s.creepsMM[i] += clutter.CreepMM * math.Sqrt(elapsedS) * s.dice.NormFloat64()
-		s.scene = append(s.scene, reflector{clutter.RangeM + s.creepsMM[i]/1000, clutter.Echo, -0.4})
+		mm := s.creepsMM[i] + clutter.SwayMM*s.draughts[i].step()
+		s.scene = append(s.scene, reflector{clutter.RangeM + mm/1000, clutter.Echo, -0.4})
 	}
 }

@@ -52,6 +52,7 @@ func (s Scenario) validate() error {
 	for _, clutter := range s.Clutter {
 		c.reflector("clutter", clutter.RangeM, clutter.Echo)
 		c.within("clutter.creep_mm", clutter.CreepMM, 0, 50)
+		c.within("clutter.sway_mm", clutter.SwayMM, 0, 50)
 	}
 	return errors.Join(c.faults...)
 }
@@ -69,6 +70,8 @@ func (c *checker) radar(r Radar) {
 	c.within("radar.iq_skew_rad", r.IQSkewRad, -1, 1)
 	c.within("radar.firmware.rebin_s", r.Firmware.RebinS, 0, maxTimeS)
 	c.within("radar.firmware.dead_zone_rad", r.Firmware.DeadZoneRad, 0, math.Pi)
+	c.within("radar.firmware.blind_rad", r.Firmware.BlindRad, 0, 2*math.Pi)
+	c.within("radar.firmware.squelch", r.Firmware.Squelch, 0, 1)
 	c.within("radar.firmware.mean_removal_s", r.Firmware.MeanRemovalS, 0, maxTimeS)
 }
 

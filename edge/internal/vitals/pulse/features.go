@@ -30,11 +30,11 @@ const (
 	pulseFromHz = 0.6
 	// Heart sounds lie above the band that survives resampling; a radar must be this fast to show them.
 	soundFromHz, soundToHz, soundNeedsHz = 10, 60, 30
-	// assumedMMPerRad, that of 60 GHz, stands in for an unknown carrier.
-	assumedMMPerRad = 0.4
 	// localReach is half the window of the local RMS, and so its delay.
 	localReach  = 8
 	usualMemory = 15 * RateHz
+	// The usual levels take no more than this from movement, so that they recover soon after it.
+	fastestRestMMPerS, loudestRestMM = 12, 0.1
 	// tiny keeps ratios finite on a flat signal; it is far below any radar's noise.
 	tiny = 1e-3
 )
@@ -51,9 +51,6 @@ type Features struct {
 
 // NewFeatures sets up the features of one chest.
 func NewFeatures(format chest.Format) (*Features, error) {
-	if format.MMPerRad == 0 {
-		format.MMPerRad = assumedMMPerRad
-	}
 	f := &Features{
 		format: format, resampler: newResampler(format.RateHz, format.Views*signalCount),
 		signals: make([]float64, format.Views*signalCount), row: make([]float32, format.Views*FeatureCount),
@@ -158,9 +155,9 @@ func (v *viewFeatures) describe(features []float32, signals []float64) {
 
 	now, pulseRMS := &v.recent[localReach], v.localRMS(pulse)
 	gain := 1 / float64(min(v.rows-RateHz, usualMemory))
-	v.usualSpeed += gain * (math.Abs(now[speed]) - v.usualSpeed)
-	v.usualPulse += gain * (pulseRMS - v.usualPulse)
-	v.usualSound += gain * (math.Abs(now[soundLevel]) - v.usualSound)
+	v.usualSpeed += gain * (min(math.Abs(now[speed]), fastestRestMMPerS) - v.usualSpeed)
+	v.usualPulse += gain * (min(pulseRMS, fastestRestMMPerS) - v.usualPulse)
+	v.usualSound += gain * (min(math.Abs(now[soundLevel]), loudestRestMM) - v.usualSound)
 	v.usualAmplitude += gain * (now[logAmplitude] - v.usualAmplitude)
 	for i, value := range [FeatureCount]float64{
 		now[pulse] / pulseRMS,

@@ -1,0 +1,1 @@
+"""Trains the edge's pulse network. See docs/training.md."""

@@ -1,0 +1,81 @@
+package chest
+
+import (
+	"math"
+	"math/cmplx"
+	"math/rand/v2"
+	"testing"
+)
+
+// arc is three breaths that turn an echo of strength 1 around a centre.
+func arc(centre complex128, swingRad, noise float64) (series []complex128, angles []float64) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for i := range 240 {
+		angle := 1 + swingRad/2*math.Sin(2*math.Pi*float64(i)/80)
+		series = append(series, centre+cmplx.Rect(1, angle)+complex(noise*random.NormFloat64(), noise*random.NormFloat64()))
+		angles = append(angles, angle)
+	}
+	return series, angles
+}
+
+func TestTheCentreIsFoundUnderStrongClutter(t *testing.T) {
+	const clutter = 6 - 9i
+	for _, swingRad := range []float64{0.8, 3, 20} {
+		series, _ := arc(clutter, swingRad, 0.005)
+		if got := chooseCentre(series, 0, cloudOf(series).mean); cmplx.Abs(got-clutter) > 0.05 {
+			t.Errorf("a swing of %g rad gives the centre %.2f, want %v", swingRad, got, clutter)
+		}
+	}
+}
+
+func TestAnArcTooShortToFitStillGivesTheBreath(t *testing.T) {
+	// The clutter lies along the arc, so that the angle around zero shows nothing.
+	series, angles := arc(cmplx.Rect(50, 1+math.Pi/2), 0.1, 0.003)
+	centre := chooseCentre(series, 0, cloudOf(series).mean)
+	swing := cmplx.Phase((series[20] - centre) * cmplx.Conj(series[60]-centre))
+	if math.Abs(swing) < angles[20]-angles[60] {
+		t.Errorf("the swing reads %.3f rad", swing)
+	}
+}
+
+func TestAGoodCentreIsKeptThroughAHeldBreath(t *testing.T) {
+	series, _ := arc(3i, 0.1, 0.003)
+	if got := chooseCentre(series, 3i, cloudOf(series).mean); got != 3i {
+		t.Errorf("the centre moved to %.2f", got)
+	}
+}
+
+func TestTheEllipseIsMadeRound(t *testing.T) {
+	series, angles := arc(2+1i, 5, 0.002)
+	for i, z := range series {
+		series[i] = complex(real(z), 1.3*(imag(z)*math.Cos(0.3)+real(z)*math.Sin(0.3)))
+	}
+	fitted := imbalance{}.refit(series)
+	for i, z := range series {
+		if off := cmplx.Abs(fitted.correct(z) - (2 + 1i) - cmplx.Rect(1, angles[i])); off > 0.02 {
+			t.Fatalf("sample %d is off by %.3f", i, off)
+		}
+	}
+}
+
+func TestBothDemodulationsReadASmallTurn(t *testing.T) {
+	before, now := cmplx.Rect(3, 3.1), cmplx.Rect(3, 3.2)
+	for _, d := range []Demodulation{Arctan, DACM} {
+		if got := d.turnRad(now*cmplx.Conj(before), power(now)); math.Abs(got-0.1) > 1e-3 {
+			t.Errorf("%s reads %g rad across the wrap, want 0.1", d, got)
+		}
+	}
+}
+
+func TestIIRClutterFollowsAChangeThatTheMeanLags(t *testing.T) {
+	series := make([]complex128, 240)
+	for i := 40; i < len(series); i++ {
+		series[i] = 6
+	}
+	mean, _ := ClutterMean.remove(series, 20)
+	iir, _ := ClutterIIR.remove(series, 20)
+	want := 6 - (6-5*math.Pow(0.99, 40))*math.Pow(0.99, 200)
+	if cmplx.Abs(mean-5) > 1e-9 || math.Abs(real(iir)-want) > 1e-9 {
+		t.Errorf("mean %v and IIR %v, want 5 and %g", mean, iir, want)
+	}
+}

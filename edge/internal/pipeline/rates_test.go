@@ -1,0 +1,70 @@
+//go:build !race
+
+package pipeline_test
+
+import (
+	"fmt"
+	"testing"
+
+	"github.com/farpulse/farpulse/edge/internal/pipeline"
+	"github.com/farpulse/farpulse/edge/internal/radar/sim"
+	"github.com/farpulse/farpulse/shared/wire"
+)
+
+func TestEveryRadarReadsBothRates(t *testing.T) {
+	eachRadar(t, func(t *testing.T, seed uint64, r sim.Radar) {
+		seconds := simulate(t, furnished(seed, 60, r, person(1.2, 72, 14)))
+		seconds.always(t, 20, 60, "still", state(wire.StateStill))
+		seconds.expect(t, 20, 60, 0.9, "the pulse", heart(72))
+		seconds.expect(t, 20, 60, 0.9, "the breath", breathing(14))
+	})
+}
+
+func TestAnyFrameRateAndUnevenFrames(t *testing.T) {
+	for _, rateHz := range []float64{10, 17.3, 125, 700, 2000} {
+		for name, r := range map[string]sim.Radar{"range bins": rangeBins(), "displacement": module()} {
+			t.Run(fmt.Sprint(name, " at ", rateHz), func(t *testing.T) {
+				r.FrameRateHz, r.Samples, r.Jitter, r.Lost = rateHz, 32, 0.4, 0.02
+				seconds := simulate(t, furnished(9000, 45, r, person(1.2, 72, 14)))
+				seconds.expect(t, 20, 44, 0.8, "the pulse", heart(72))
+				seconds.expect(t, 20, 44, 0.8, "the breath", breathing(14))
+			})
+		}
+	}
+}
+
+func TestEveryFrontEndOptionReads(t *testing.T) {
+	for _, options := range []pipeline.Options{{Clutter: "iir"}, {Demodulation: "dacm"}} {
+		t.Run(options.Clutter+options.Demodulation, func(t *testing.T) {
+			seconds := play(t, open(t, furnished(9000, 50, radars()["fmcw"], person(1.2, 72, 14))), options)
+			seconds.expect(t, 20, 50, 0.9, "the pulse", heart(72))
+		})
+	}
+}
+
+func TestBreathingFrom4To45(t *testing.T) {
+	for _, perMin := range []float64{4, 6, 10, 25, 36, 45} {
+		t.Run(fmt.Sprint(perMin), func(t *testing.T) {
+			eachSeed(t, func(t *testing.T, seed uint64) {
+				p := person(1.2, 78, perMin)
+				p.Breathing.Variation = 0.01
+				seconds := simulate(t, furnished(seed, 120, rangeBins(), p))
+				seconds.expect(t, 60, 120, 0.85, "the breath", breathing(perMin))
+				seconds.always(t, 1, 120, "that breath or none", func(r wire.Reading) bool { return r.RRPerMin == nil || near(r.RRPerMin, perMin, 2) })
+			})
+		})
+	}
+}
+
+func TestAStepShowsWithin20Seconds(t *testing.T) {
+	for _, step := range [][2]float64{{70, 130}, {70, 140}, {80, 40}, {160, 80}} {
+		t.Run(fmt.Sprint(step), func(t *testing.T) {
+			eachSeed(t, func(t *testing.T, seed uint64) {
+				p := person(1.2, step[0], 15, sim.Event{AtS: 60, Action: sim.ActionHeartRate, To: step[1]})
+				seconds := simulate(t, furnished(seed, 100, rangeBins(), p))
+				seconds.expect(t, 30, 60, 0.9, "the first rate", heart(step[0]))
+				seconds.always(t, 80, 100, "the second rate", heart(step[1]))
+			})
+		})
+	}
+}
