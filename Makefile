@@ -14,7 +14,7 @@ TOOLS := .tools
 MODULES := shared edge cloud dashboards testkit e2e
 PACKAGES := $(MODULES:%=./%/...)
 # The race detector slows these tenfold, so their long tests are tagged !race and run apart.
-NUMERIC_PACKAGES := ./shared/dsp/... $(patsubst %,./edge/internal/%/...,chest vitals pipeline classic radar/sim)
+NUMERIC_PACKAGES := ./shared/dsp/... $(patsubst %,./edge/internal/%/...,chest vitals pipeline classic radar/sim trainset)
 LDFLAGS = -X main.version=$(VERSION)
 NPM := npm --prefix dashboards
 NODE_MODULES := dashboards/node_modules/.package-lock.json
@@ -24,7 +24,7 @@ PYTHON_SOURCES := . ../../shared/dsp/testdata
 ACCURACY := go run ./cloud/internal/accuracy/cmd/accuracy
 
 .PHONY: build app demo tools test test-go test-web lint lint-go lint-web lint-python lint-shell \
-	accuracy accuracy-check bench install dist clean
+	accuracy accuracy-check train bench install dist clean
 .DELETE_ON_ERROR:
 
 build: app
@@ -89,6 +89,17 @@ accuracy: build
 
 accuracy-check: build
 	$(ACCURACY) --check
+
+# docs/training.md describes this. The allocator settings keep PyTorch from returning memory at every step.
+train: $(TOOLS)/train-venv/installed
+	cd cloud/training && MALLOC_TRIM_THRESHOLD_=4000000000 MALLOC_MMAP_THRESHOLD_=1000000000 \
+		../../$(TOOLS)/train-venv/bin/python -m pulse --work ../../$(TOOLS)/train \
+		--data "$(abspath $(or $(FARPULSE_SHARED),../shared))/data" $(ARGS)
+
+$(TOOLS)/train-venv/installed: cloud/training/requirements.txt
+	python3 -m venv --clear $(@D)
+	$(@D)/bin/pip install --quiet --disable-pip-version-check --requirement $<
+	touch $@
 
 bench:
 	go test -p 1 -run '^$$' -bench . -benchmem -timeout 0 $(PACKAGES)

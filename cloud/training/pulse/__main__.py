@@ -3,8 +3,11 @@
 import argparse
 import csv
 import logging
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+
+import torch
 
 from .calibrate import fit_confidence
 from .clips import Pool
@@ -17,6 +20,8 @@ REPOSITORY = TRAINING.parent.parent
 SHIPPED = REPOSITORY / "edge/internal/vitals/pulse"
 SETS = "bins,ages"
 SHARDS = 2
+# Recordings join only for the last steps: shown for longer, they are learnt by heart.
+REAL_SHARE_OF_STEPS = 0.2
 CALIBRATION_SCENARIOS = 600
 EVIDENCE_TERMS = 3
 
@@ -29,9 +34,9 @@ def parse_arguments() -> argparse.Namespace:
     )
     parser.add_argument("--out", type=Path, default=SHIPPED, help="folder for weights.json")
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--steps", type=int, default=30_000)
+    parser.add_argument("--steps", type=int, default=17_500)
     parser.add_argument("--scenarios", type=int, default=60_000)
-    parser.add_argument("--copies", type=int, default=160, help="altered copies of each recording")
+    parser.add_argument("--copies", type=int, default=80, help="altered copies of each recording")
     arguments = parser.parse_args()
     if not (arguments.data / "manifest.csv").is_file():
         parser.error(f"{arguments.data} holds no manifest.csv; give the folder of the reference recordings as --data")
@@ -43,7 +48,7 @@ def people_to_train_on() -> set[tuple[str, str]]:
         return {(row["set"], row["person"]) for row in csv.DictReader(file) if row["use"] == "train"}
 
 
-def make_pools(exporter: Exporter, arguments: argparse.Namespace) -> list[Pool]:
+def make_pools(exporter: Exporter, arguments: argparse.Namespace) -> Callable[[int], list[Pool]]:
     data, count = arguments.data, arguments.scenarios // SHARDS
     jobs: list[tuple[object, ...]] = [
         (
@@ -66,18 +71,23 @@ def make_pools(exporter: Exporter, arguments: argparse.Namespace) -> list[Pool]:
     people = people_to_train_on()
     simulated = [clip for shard in shards for clip in shard]
     real = [clip for clip in recorded if (clip.set, clip.person) in people]
-    return [
-        Pool([clip for clip in simulated if clip.views == 1], per_batch=32),
-        Pool([clip for clip in real if clip.views == 1 and clip.set == "ages"], per_batch=14),
-        Pool([clip for clip in real if clip.views == 1 and clip.set == "bins"], per_batch=9),
-        Pool([clip for clip in simulated if clip.views > 1], per_batch=5),
+    one_view, all_views = ([clip for clip in simulated if (clip.views > 1) == ranged] for ranged in (False, True))
+    early = [Pool(one_view, per_batch=56), Pool(all_views, per_batch=8)]
+    late = [
+        Pool(one_view, per_batch=36),
+        Pool([clip for clip in real if clip.views == 1 and clip.set == "ages"], per_batch=11),
+        Pool([clip for clip in real if clip.views == 1 and clip.set == "bins"], per_batch=8),
+        Pool(all_views, per_batch=5),
         Pool([clip for clip in real if clip.views > 1], per_batch=4),
     ]
+    return lambda step: late if step > (1 - REAL_SHARE_OF_STEPS) * arguments.steps else early
 
 
 def main() -> None:
     arguments = parse_arguments()
     logging.basicConfig(level=logging.INFO, format="%(asctime)s %(message)s")
+    # Sums then always run in one order, and a busy second core does not slow the run.
+    torch.set_num_threads(1)
     work = arguments.work.resolve()
     work.mkdir(parents=True, exist_ok=True)
     exporter = Exporter(REPOSITORY, work)

@@ -1,7 +1,7 @@
 """The training loop: seeded, and resumable from its checkpoint."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -25,7 +25,7 @@ def make_optimisers(network: PulseNetwork) -> list[torch.optim.Optimizer]:
     return [torch.optim.Muon(matrices, MUON_RATE, WEIGHT_DECAY), torch.optim.AdamW(others, ADAM_RATE, weight_decay=0)]
 
 
-def fit(pools: Sequence[Pool], steps: int, seed: int, checkpoint: Path) -> PulseNetwork:
+def fit(pools_at: Callable[[int], Sequence[Pool]], steps: int, seed: int, checkpoint: Path) -> PulseNetwork:
     """Gives the running average of the weights after the last step."""
     torch.manual_seed(seed)
     network = PulseNetwork()
@@ -43,7 +43,7 @@ def fit(pools: Sequence[Pool], steps: int, seed: int, checkpoint: Path) -> Pulse
         pace = min(step / WARM_UP_STEPS, 1.03 - step / steps)
         for optimiser, rate in zip(optimisers, (MUON_RATE, ADAM_RATE), strict=True):
             optimiser.param_groups[0]["lr"] = rate * pace
-        totals += take_step(network, optimisers, pools, np.random.default_rng([seed, step]))
+        totals += take_step(network, optimisers, pools_at(step), np.random.default_rng([seed, step]))
         average.update_parameters(network)
         if step % CHECKPOINT_STEPS == 0 or step == steps:
             log.info("step %d of %d: rates %.3f, flags %.3f, beats %.3f", step, steps, *(totals / (step - done)))

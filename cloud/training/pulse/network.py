@@ -13,7 +13,7 @@ STEM_TAPS = 5
 VIEW_DILATIONS = (1, 2)
 TRUNK_DILATIONS = (4, 1, 8, 16, 2, 32)
 HEAD_DILATIONS = (1, 2, 4, 12)
-CHANNELS, WAVES, HEAD_CHANNELS, CONTEXT = 32, 8, 24, 24
+CHANNELS, WAVES, HEAD_CHANNELS, CONTEXT = 48, 12, 32, 24
 
 # Rates and frequencies share one logarithmic grid, on which a harmonic is a shift.
 STEPS_PER_OCTAVE = 48
@@ -21,6 +21,8 @@ LOWEST_BPM, RATES = 27.5, 144
 FFT_SIZE = 1024
 # For each spectrum: its rows, and the shifts for 1/2, 1, 3/2, 2, 3 and 4 times the rate.
 SPECTRA = ((WINDOW_ROWS, (-48, 0, 28, 48, 76, 96)), (160, (0, 48, 76)))
+# The whole window is also held against itself one and two beats earlier, which hears all harmonics at once.
+BEAT_LAGS = (1, 2)
 POOLED_ROWS = (60, 140, WINDOW_ROWS)
 BASES, CURVES = 12, 4
 FLAGS = 3
@@ -49,6 +51,15 @@ def transform(rows: int) -> Tensor:
     """The cosines and then the sines of a DFT; as a matrix it trains faster than an FFT."""
     angles = 2 * math.pi / FFT_SIZE * (torch.arange(rows)[:, None] * torch.arange(FFT_SIZE // 2 + 1) % FFT_SIZE)
     return torch.cat([angles.cos(), angles.sin()], 1)
+
+
+def comb(beats: int) -> Tensor:
+    """Carries a power spectrum to the autocorrelation at that many beats of each rate, between whole lags."""
+    lags = beats * 60 * RATE_HZ / grid_bpm()
+    angles = 2 * math.pi / FFT_SIZE * torch.arange(FFT_SIZE // 2 + 1)[:, None]
+    weights = torch.lerp((angles * lags.floor()).cos(), (angles * (lags.floor() + 1)).cos(), lags.frac()) / FFT_SIZE
+    weights[1:-1] *= 2
+    return weights.repeat(2, 1)
 
 
 def rate_bases() -> Tensor:
@@ -98,7 +109,7 @@ class PulseNetwork(nn.Module):
         self.beats = nn.Linear(CHANNELS, 1)
         self.context = nn.Linear(len(POOLED_ROWS) * CHANNELS, CONTEXT)
         self.curves = nn.Linear(CONTEXT, CURVES * BASES)
-        self.mix = nn.Linear(WAVES * sum(len(shifts) for _, shifts in SPECTRA) + BASES + CURVES, HEAD_CHANNELS)
+        self.mix = nn.Linear(WAVES * (sum(len(shifts) for _, shifts in SPECTRA) + len(BEAT_LAGS)) + BASES + CURVES, HEAD_CHANNELS)
         self.head = Residual(HEAD_CHANNELS, HEAD_DILATIONS, ahead=1)
         self.rates = nn.Linear(HEAD_CHANNELS, 1)
         self.summary = nn.Linear(CONTEXT + 2 * HEAD_CHANNELS, CONTEXT)
@@ -106,6 +117,7 @@ class PulseNetwork(nn.Module):
         self.bases = rate_bases()
         self.tapers = [taper(rows) for rows, _ in SPECTRA]
         self.banks = [filter_bank(shifts[0], RATES + shifts[-1] - shifts[0]).repeat(2, 1) for _, shifts in SPECTRA]
+        self.combs = [comb(beats) for beats in BEAT_LAGS]
         self.transforms = [transform(rows) for rows, _ in SPECTRA]
 
     def forward(self, groups: list[Tensor]) -> Answer:
@@ -127,12 +139,15 @@ class PulseNetwork(nn.Module):
         return views[:, 0] if views.shape[1] == 1 else (views * self.gate(views).softmax(1).to(views)).sum(1)
 
     def harmonics(self, waves: Tensor) -> list[Tensor]:
-        """Each wave's log power at each multiple of each rate, with no absolute scale."""
+        """Each wave's autocorrelation and log power at the multiples of each rate, with no absolute scale."""
         columns = []
         for (rows, shifts), window, dft, bank in zip(SPECTRA, self.tapers, self.transforms, self.banks, strict=True):
             wave = waves[:, -rows:].float().transpose(1, 2)
             wave = (wave - wave.mean(-1, keepdim=True)) * window
             wave = wave * torch.rsqrt(wave.square().sum(-1, keepdim=True) + 1e-4)
-            level = 0.5 * torch.log((wave @ dft).square() @ bank + 0.1).transpose(1, 2)
+            power = (wave @ dft).square()
+            if rows == WINDOW_ROWS:
+                columns += [3 * (power @ teeth).transpose(1, 2) for teeth in self.combs]
+            level = 0.5 * torch.log(power @ bank + 0.1).transpose(1, 2)
             columns += [level[:, shift - shifts[0] :][:, :RATES] for shift in shifts]
         return columns

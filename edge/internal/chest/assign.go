@@ -9,7 +9,6 @@ import (
 )
 
 const (
-	maxTracks = 4
 	// A track moves to another bin once that is this much stronger than its own.
 	rebinRatio = 1.6
 	// A peak near a stronger one is part of the same body unless it is at least
@@ -89,7 +88,7 @@ func (t *tracker) isGhost(p, stronger peak) bool {
 
 func (t *tracker) start(p peak, nearest *track) {
 	// What is left of a chest that holds its breath, or moves, is not a new person.
-	if len(t.tracks) == maxTracks || (nearest != nil && nearest.unseenS > 0 && t.bodyPower(p.bin) < sameBodyRatio*nearest.power) {
+	if len(t.tracks) == MaxEchoes || (nearest != nil && nearest.unseenS > 0 && t.bodyPower(p.bin) < sameBodyRatio*nearest.power) {
 		return
 	}
 	// Nor is what a stronger movement shakes or shades.

@@ -11,6 +11,9 @@ import (
 	"github.com/farpulse/farpulse/shared/wire"
 )
 
+// MaxEchoes is the most echoes that are followed at once.
+const MaxEchoes = 4
+
 // MaxViews is the most ways in which one chest is seen at once. View 0 combines
 // the bins and antennas around it; the others are single range bins.
 const MaxViews = 5
@@ -75,6 +78,8 @@ type Echo struct {
 	// Rebinned means that this second was taken from another range bin than the last.
 	Rebinned bool
 	Moving   bool
+	// Faded means that nothing has seemed to breathe here for a while.
+	Faded bool
 	// Left means that movement led away from here, and nothing breathes here since.
 	Left bool
 	// Merged means that someone else has come too near to be told apart.

@@ -68,7 +68,7 @@ func (t *tracker) endSecond() (echoes []Echo, moversM []float64) {
 	for _, track := range t.tracks {
 		echoes = append(echoes, Echo{
 			ID: track.id, RangeM: max(0, t.ranger.rangeM(track.bin)), Power: track.power, Pieces: track.beam.grid.take(),
-			Rebinned: rebinned[track.id], Moving: track.calmS == 0, Merged: t.isMerged(track),
+			Rebinned: rebinned[track.id], Moving: track.calmS == 0, Merged: t.isMerged(track), Faded: track.unseenS > 2*historyS,
 			Left: t.history.fresh > 0 && track.left(t.strength(track.bin)),
 		})
 	}

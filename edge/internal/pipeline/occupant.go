@@ -9,7 +9,7 @@ import (
 )
 
 const (
-	// An echo that has not proved to be a person in this time is dropped, to be found again.
+	// An echo that has not proved to be a person in this time is taken for nobody.
 	giveUpS = 45
 	// An echo below this share of a person's may be their arm, or their reflection off a wall,
 	reflectionShare = 0.3
@@ -75,13 +75,12 @@ func differs(a, b vitals.Result) int {
 	return -1
 }
 
-// isOver tells whether the echo should be dropped.
-func (o *occupant) isOver(ranged bool) bool {
-	switch {
-	case o.result.Left:
+// isOver tells whether the echo should be dropped. A fan or a reflection is
+// kept while it lasts, so that it is not taken for a newcomer again and again.
+func (o *occupant) isOver(noRoom bool) bool {
+	if o.result.Left || (o.source != nil && o.source.result.Left) {
 		return true
-	case o.source != nil:
-		return o.source.result.Left || o.ageS >= giveUpS
 	}
-	return ranged && !o.result.Person && o.ageS >= giveUpS && o.result.Reading.State == wire.StateAbsent
+	nobody := o.track == 0 && (o.source != nil || !o.result.Person)
+	return nobody && o.ageS >= giveUpS && (o.echo.Faded || noRoom)
 }

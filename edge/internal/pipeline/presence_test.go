@@ -27,7 +27,7 @@ func TestNobodyHasNoRate(t *testing.T) {
 				seconds := simulate(t, room)
 				seconds.always(t, 1, 90, "no rate", noRate)
 				seconds.always(t, 1, 90, "nobody still", not(state(wire.StateStill)))
-				seconds.expect(t, 30, 90, 0.7, "absent", state(wire.StateAbsent))
+				seconds.expect(t, 30, 90, 0.9, "absent", state(wire.StateAbsent))
 			})
 		})
 	}

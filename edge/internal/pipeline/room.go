@@ -46,7 +46,7 @@ func (r *room) update(scene chest.Scene, settings vitals.Settings) (dropped []in
 	}
 	r.occupants = nil
 	for _, o := range seen {
-		if o.compare(seen); o.isOver(r.ranged) {
+		if o.compare(seen); o.isOver(len(seen) == chest.MaxEchoes) {
 			dropped = append(dropped, o.echo.ID)
 		} else {
 			r.occupants = append(r.occupants, o)

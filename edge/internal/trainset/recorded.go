@@ -72,7 +72,7 @@ func (a *altered) alter(bpm float64) error {
 	}
 	// Played faster or slower, real beats cover the rates that nobody in the sets had.
 	a.speed = a.LogBetween(0.85, 1.18)
-	if bpm > 0 && a.Chance(0.25) {
+	if bpm > 0 && a.Chance(0.33) {
 		a.speed = min(max(a.LogBetween(30, 200)/bpm, 0.5), 2.4)
 	}
 	a.format.RateHz *= a.speed

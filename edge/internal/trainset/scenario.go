@@ -34,10 +34,12 @@ func (d drawer) scenario() sim.Scenario {
 		s.Clutter = []sim.Clutter{{RangeM: chestRangeM + d.Between(-0.1, 0.2), Echo: d.LogBetween(0.05, 1.5)}}
 	}
 	switch kind := d.Float64(); {
-	case kind < 0.13:
+	case kind < 0.11:
 		d.empty(&s)
-	case kind < 0.2:
+	case kind < 0.17:
 		d.textbook(&s)
+	case kind < 0.3:
+		d.exerted(&s)
 	default:
 		d.lifelike(&s)
 	}
@@ -107,6 +109,15 @@ func (d drawer) textbook(s *sim.Scenario) {
 	}
 }
 
+// exerted is someone out of breath, whose chest outruns a slow radar.
+func (d drawer) exerted(s *sim.Scenario) {
+	person := d.person()
+	person.Breathing.PerMin, person.Breathing.MM, person.Breathing.Rest = d.LogBetween(11, 38), d.LogBetween(2.5, 13), d.Between(0, 0.15)
+	person.Heart.MM, person.TremorMM = d.LogBetween(0.03, 0.35), d.LogBetween(0.01, 0.2)
+	s.People = []sim.Person{person}
+	s.Radar.FrameRateHz = pick(d, 10, 10, 20, s.Radar.FrameRateHz)
+}
+
 func (d drawer) lifelike(s *sim.Scenario) {
 	s.People = []sim.Person{d.person()}
 	s.RoadMM = d.sometimes(0.06, 0.005, 0.15)
@@ -140,7 +151,7 @@ func (d drawer) heartBPM() float64 {
 }
 
 func (d drawer) heart() sim.Heart {
-	h := sim.Heart{BPM: d.heartBPM(), MM: d.LogBetween(0.008, 0.25), Variation: d.LogBetween(0.006, 0.06)}
+	h := sim.Heart{BPM: d.heartBPM(), MM: d.LogBetween(0.008, 0.25), Variation: d.LogBetween(0.007, 0.075)}
 	h.Shape = pick(d, "", "", "", "", sim.ShapeSwell, sim.ShapeWavelets, sim.ShapeWavelets, sim.ShapeRinging)
 	h.SoundsMM = d.sometimes(0.7, 0.001, 0.03)
 	switch rhythm := d.Float64(); {
@@ -189,7 +200,7 @@ func (d drawer) events(p sim.Person) (events []sim.Event) {
 		add(1, sim.Event{Action: sim.ActionHeartRate, AtS: d.Between(10, 28), To: to})
 	default:
 		to := min(max(p.Heart.BPM*d.LogBetween(0.85, 1.17), 28), 210)
-		add(0.3, sim.Event{Action: sim.ActionHeartRate, AtS: d.Between(0, 25), ForS: d.Between(8, 30), To: to})
+		add(0.35, sim.Event{Action: sim.ActionHeartRate, AtS: d.Between(0, 25), ForS: d.Between(8, 30), To: to})
 	}
 	return events
 }

@@ -15,12 +15,13 @@ var shippedWeights string
 // The network's shape. It mirrors cloud/training/pulse/network.py, and a test holds the two together.
 const (
 	stemTaps     = 5
-	channels     = 32
-	waveCount    = 8
-	headChannels = 24
+	channels     = 48
+	waveCount    = 12
+	headChannels = 32
 	contextSize  = 24
 	baseCount    = 12
 	curveCount   = 4
+	beatLags     = 2
 	flagCount    = 3
 	windowRows   = WindowS * RateHz
 )
@@ -35,6 +36,7 @@ type Model struct {
 	stem, gate, waves, context, curves, mix, rates, summary, flags dense
 	view, trunk, head                                              []dense
 	spectra                                                        []spectrum
+	periods                                                        []float64
 	confidence                                                     [evidenceCount]float64
 }
 
@@ -54,8 +56,8 @@ func ParseModel(text []byte) (*Model, error) {
 	if err := json.Unmarshal(text, &f); err != nil {
 		return nil, fmt.Errorf("weights: %w", err)
 	}
-	m := &Model{spectra: newSpectra()}
-	columns := baseCount + curveCount
+	m := &Model{spectra: newSpectra(), periods: gridPeriods()}
+	columns := baseCount + curveCount + waveCount*beatLags
 	for _, s := range m.spectra {
 		columns += waveCount * len(s.shifts)
 	}

@@ -114,17 +114,30 @@ func (n *network) fillColumns(curves []float32) {
 		}
 		fillPlace(n.columns[rate][width-baseCount-curveCount:], rate, curves)
 	}
-	first := 0
-	for _, s := range n.model.spectra {
-		for wave := range waveCount {
-			n.levels = n.analyser.levels(n.levels, s, n.waves, wave)
-			for multiple, shift := range s.shifts {
-				for rate, level := range n.levels[shift-s.shifts[0]:][:rateCount] {
-					n.columns[rate][first+multiple*waveCount+wave] = level
-				}
-			}
+	for wave := range waveCount {
+		n.describe(wave)
+	}
+}
+
+// describe fills one wave's entries. Each column holds all waves for one measure, then all for the next.
+func (n *network) describe(wave int) {
+	entry := wave
+	put := func(values []float32) {
+		for rate, value := range values[:rateCount] {
+			n.columns[rate][entry] = value
 		}
-		first += len(s.shifts) * waveCount
+		entry += waveCount
+	}
+	for _, s := range n.model.spectra {
+		n.analyser.load(s, n.waves, wave)
+		for beats := 1; beats <= beatLags && len(s.taper) == windowRows; beats++ {
+			n.levels = n.analyser.likenesses(n.levels, n.model.periods, beats)
+			put(n.levels)
+		}
+		n.levels = n.analyser.levels(n.levels, s)
+		for _, shift := range s.shifts {
+			put(n.levels[shift-s.shifts[0]:])
+		}
 	}
 }
 

@@ -63,19 +63,24 @@ func newTriangle(centre float64) triangle {
 type analyser struct {
 	fft          *fourier.FFT
 	padded       [fftSize]float64
+	wave         []float64
 	coefficients [fftSize/2 + 1]complex128
 }
 
-// levels gives the log power of one of the waves on the grid, with no absolute scale.
-func (a *analyser) levels(into []float32, s spectrum, waves *ring, which int) []float32 {
+// load takes the last rows of one of the waves, tapered and with no absolute scale.
+func (a *analyser) load(s spectrum, waves *ring, which int) {
 	clear(a.padded[:])
-	wave := a.padded[:len(s.taper)]
-	for i := range wave {
-		wave[i] = float64(waves.back(len(wave) - 1 - i)[which])
+	a.wave = a.padded[:len(s.taper)]
+	for i := range a.wave {
+		a.wave[i] = float64(waves.back(len(a.wave) - 1 - i)[which])
 	}
-	floats.AddConst(-floats.Sum(wave)/float64(len(wave)), wave)
-	floats.Mul(wave, s.taper)
-	energy := floats.Dot(wave, wave) + 1e-4
+	floats.AddConst(-floats.Sum(a.wave)/float64(len(a.wave)), a.wave)
+	floats.Mul(a.wave, s.taper)
+	floats.Scale(1/math.Sqrt(floats.Dot(a.wave, a.wave)+1e-4), a.wave)
+}
+
+// levels gives the wave's log power on the grid.
+func (a *analyser) levels(into []float32, s spectrum) []float32 {
 	a.fft.Coefficients(a.coefficients[:], a.padded[:])
 	into = into[:0]
 	for _, t := range s.bank {
@@ -84,7 +89,31 @@ func (a *analyser) levels(into []float32, s spectrum, waves *ring, which int) []
 			c := a.coefficients[t.first+i]
 			power += weight * (real(c)*real(c) + imag(c)*imag(c))
 		}
-		into = append(into, float32(0.5*math.Log(power/energy+0.1)))
+		into = append(into, float32(0.5*math.Log(power+0.1)))
 	}
 	return into
+}
+
+// likenesses gives, for each rate, how like the wave is to itself that many beats earlier.
+func (a *analyser) likenesses(into []float32, periods []float64, beats int) []float32 {
+	at := func(lag int) float64 { return floats.Dot(a.wave[lag:], a.wave[:len(a.wave)-lag]) }
+	into = into[:0]
+	whole, below, above := -1, 0.0, 0.0
+	for _, period := range periods {
+		lag := float64(beats) * period
+		if int(lag) != whole {
+			whole = int(lag)
+			below, above = at(whole), at(whole+1)
+		}
+		into = append(into, float32(3*(below+(lag-float64(whole))*(above-below))))
+	}
+	return into
+}
+
+// gridPeriods gives the rows in one beat of each rate.
+func gridPeriods() (periods []float64) {
+	for step := range rateCount {
+		periods = append(periods, 60*RateHz/gridBPM(float64(step)))
+	}
+	return periods
 }

@@ -16,7 +16,7 @@ import (
 type commandLine struct {
 	Simulated simulatedCmd `cmd:"" help:"Write clips of random scenarios."`
 	Recorded  recordedCmd  `cmd:"" help:"Write clips of recordings, with altered copies."`
-	Evidence evidenceCmd `cmd:"" help:"Write, as JSON lines, what confidence is fitted to."`
+	Evidence  evidenceCmd  `cmd:"" help:"Write, as JSON lines, what confidence is fitted to."`
 }
 
 type simulatedCmd struct {
