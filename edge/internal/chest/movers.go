@@ -18,6 +18,8 @@ const (
 	// No breath is this fast. At millimetre waves a search row is too long to show
 	// such speed, and all that turns by more than aliasedRad counts as quick.
 	walkMMPerS, aliasedRad = 40, 1.0
+	// Activity is twice the moving power when successive rows have nothing in common.
+	scrambled = 1.5
 	// One body's movement spreads this far in range.
 	moverSpreadM = 0.45
 	// Movement this much weaker than the strongest movement, or than the strongest
@@ -85,7 +87,9 @@ func (w *moverWatch) isStirred(bin int, activity float64, tracked bool) bool {
 	}
 	if tracked {
 		// Breathing swings the activity too, so a chest is held against its busier seconds.
-		return activity > stirredRatio*dsp.Quantile(past, 0.7) && activity > w.quick*w.movingPower(bin)
+		// The activity of a scrambled echo can rise no further, so half the ratio will do.
+		usual, moving := dsp.Quantile(past, 0.7), w.movingPower(bin)
+		return (activity > stirredRatio*usual && activity > w.quick*moving) || (activity > stirredRatio/2*usual && activity > scrambled*moving)
 	}
 	if len(past) >= arrivalMemoryS && activity > stirredRatio*floats.Max(past[len(past)-arrivalMemoryS:]) {
 		// A slow breath also follows some quiet seconds, but it is not the first.

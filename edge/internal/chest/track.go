@@ -17,6 +17,8 @@ const (
 	faded = 0.08
 	// An echo that falls to this share of its strength has gone, in whichever direction.
 	collapsed = 0.05
+	// Only a chest that has breathed for this long is visited, and only by a walk of this length: a hand makes shorter ones.
+	settledS, approachS = 10, 2
 	// A visitor is taken to have gone when the chest's echo has been as before for this long.
 	asBeforeS, asBeforeRatio = 30, 1.2
 )
@@ -30,6 +32,8 @@ type track struct {
 	power, strength float64
 	// The seconds since it breathed, since movement at it, and since movement elsewhere.
 	unseenS, calmS, elsewhereS int
+	// The seconds in which it has breathed, and those of the latest movement elsewhere.
+	seenS, approachS int
 	// disturbed holds from movement at the chest until it is found again;
 	// departed, if that movement led away.
 	disturbed, departed bool
@@ -54,18 +58,26 @@ func (t *track) watch(sightings []sighting) {
 	t.unseenS, t.calmS, t.elsewhereS = t.unseenS+1, t.calmS+1, t.elsewhereS+1
 	switch {
 	case here:
-		if t.calmS > walkGapS && t.elsewhereS <= walkGapS && !t.departed {
-			t.visited, t.asBeforeS = true, 0
+		if t.calmS > walkGapS && t.elsewhereS <= walkGapS && t.approachS >= approachS && !t.departed {
+			t.visit()
 		}
 		t.calmS, t.disturbed, t.departed = 0, true, false
 	case len(sightings) > 0 && t.calmS > 2*walkGapS:
-		t.elsewhereS = 0
+		if t.elsewhereS > walkGapS {
+			t.approachS = 0
+		}
+		t.elsewhereS, t.approachS = 0, t.approachS+1
 	case away && t.visited:
 		t.visited, t.disturbed = false, false
 	case away && t.disturbed:
 		t.departed = true
 	}
 }
+
+func (t *track) visit() { t.visited, t.asBeforeS = t.seenS >= settledS, 0 }
+
+// moving holds during movement at the chest, and while that movement is seen to lead away.
+func (t *track) moving() bool { return t.calmS == 0 || (t.departed && t.calmS < goneAfterS) }
 
 // reachM is how far from its last place the chest may be found.
 func (t *track) reachM() float64 {
@@ -83,7 +95,7 @@ func (t *track) accepts(power float64) bool {
 
 // found notes that the chest breathes, with the given powers.
 func (t *track) found(power, strength float64) {
-	t.unseenS, t.disturbed, t.departed = 0, false, false
+	t.seenS, t.unseenS, t.disturbed, t.departed = t.seenS+1, 0, false, false
 	if !t.visited {
 		t.power, t.strength = power, strength
 		return

@@ -21,6 +21,7 @@ type tracker struct {
 	lastID      int
 	// commotion holds the strongest movement of each of the last seconds.
 	commotion [calmS]float64
+	calmS     int
 }
 
 func newTracker(profile radar.Profile, format Format, options Options) (*tracker, error) {
@@ -64,11 +65,12 @@ func (t *tracker) endSecond() (echoes []Echo, moversM []float64) {
 		}
 		t.watch(movers)
 		t.assign(t.search.find(movers))
+		t.noteArrivals()
 	}
 	for _, track := range t.tracks {
 		echoes = append(echoes, Echo{
 			ID: track.id, RangeM: max(0, t.ranger.rangeM(track.bin)), Power: track.power, Pieces: track.beam.grid.take(),
-			Rebinned: rebinned[track.id], Moving: track.calmS == 0, Merged: t.isMerged(track), Faded: track.unseenS > 2*historyS,
+			Rebinned: rebinned[track.id], Moving: track.moving(), Merged: t.isMerged(track), Faded: track.unseenS > 2*historyS,
 			Left: t.history.fresh > 0 && track.left(t.strength(track.bin)),
 		})
 	}
@@ -101,8 +103,8 @@ func (t *tracker) isTracked(bin int) bool {
 func (t *tracker) watch(movers []mover) {
 	copy(t.commotion[:], t.commotion[1:])
 	t.commotion[calmS-1] = 0
-	if len(movers) > 0 {
-		t.commotion[calmS-1] = movers[0].activity
+	if t.calmS++; len(movers) > 0 {
+		t.commotion[calmS-1], t.calmS = movers[0].activity, 0
 	}
 	sightings := make([]sighting, len(movers))
 	for _, track := range t.tracks {
@@ -112,6 +114,20 @@ func (t *tracker) watch(movers []mover) {
 			sightings[i] = sighting{t.distanceM(track.bin, m.bin), atOther}
 		}
 		track.watch(sightings)
+	}
+}
+
+// noteArrivals finds the visit of a neighbour who set out while this chest moved too:
+// the last movement was here, and the neighbour has not been found since theirs.
+func (t *tracker) noteArrivals() {
+	for _, host := range t.tracks {
+		cameOver := func(other *track) bool {
+			earlierS := other.calmS - host.calmS
+			return other.disturbed && earlierS > 0 && earlierS <= 2*walkGapS && other.power > sameBodyRatio*host.power && other.seenS >= settledS
+		}
+		if t.calmS == calmS-1 && host.calmS == t.calmS && slices.ContainsFunc(t.tracks, cameOver) {
+			host.visit()
+		}
 	}
 }
 

@@ -82,7 +82,9 @@ func TestACarerAtTheBedsideGivesNoRateAndSaysWhy(t *testing.T) {
 		carer := visitor(1.3, sim.Event{AtS: 40, Action: sim.ActionEnter}, sim.Event{AtS: 120, Action: sim.ActionLeave})
 		seconds := simulate(t, furnished(seed, 180, r, person(1.2, 60, 12), carer))
 		seconds.always(t, 1, 180, "the subject's pulse or none", heartOrNone(60))
-		seconds.always(t, 50, 119, "merged", merged)
+		seconds.always(t, 1, 180, "the subject's breath or none", breathingOrNone(12))
+		// After a minute of the subject's own clear pulse, the echo counts as theirs again.
+		seconds.always(t, 50, 105, "merged", merged)
 		seconds.always(t, 20, 180, "track 1, breathing", func(r wire.Reading) bool { return r.Track == 1 && !paused(r) })
 		seconds.expect(t, 155, 180, 0.8, "the subject's pulse", heart(60))
 	})
@@ -105,6 +107,7 @@ func TestAPartnerWhoRollsCloseGivesNoRate(t *testing.T) {
 		partner := person(1.8, 96, 21, sim.Event{AtS: 50, Action: sim.ActionWalk, To: 1.15})
 		seconds := simulate(t, furnished(seed, 130, r, person(1.1, 60, 12), partner))
 		seconds.always(t, 1, 130, "the subject's pulse or none", heartOrNone(60))
-		seconds.always(t, 58, 85, "merged", merged)
+		seconds.always(t, 1, 115, "the subject's breath or none", breathingOrNone(12))
+		seconds.always(t, 60, 110, "merged", merged)
 	})
 }

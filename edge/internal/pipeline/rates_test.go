@@ -50,9 +50,19 @@ func TestBreathingFrom4To45(t *testing.T) {
 				p.Breathing.Variation = 0.01
 				seconds := simulate(t, furnished(seed, 120, rangeBins(), p))
 				seconds.expect(t, 60, 120, 0.85, "the breath", breathing(perMin))
-				seconds.always(t, 1, 120, "that breath or none", func(r wire.Reading) bool { return r.RRPerMin == nil || near(r.RRPerMin, perMin, 2) })
+				seconds.always(t, 1, 120, "that breath or none", breathingOrNone(perMin))
 			})
 		})
+	}
+}
+
+// Uneven breaths, and a phase that slips in some of them, repeat best over two or three.
+func TestUnevenBreathingIsNotReadAsSlow(t *testing.T) {
+	for seed := range uint64(8) {
+		p := person(1.2, 72, 14)
+		p.Breathing.Variation, p.Breathing.MM = 0.12, 5
+		seconds := simulate(t, furnished(9000+seed, 90, module(), p))
+		seconds.always(t, 1, 90, "over 9 breaths a minute, or none", func(r wire.Reading) bool { return r.RRPerMin == nil || *r.RRPerMin > 9 })
 	}
 }
 

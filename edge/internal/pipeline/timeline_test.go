@@ -108,6 +108,10 @@ func breathing(perMin float64) condition {
 	return func(r wire.Reading) bool { return near(r.RRPerMin, perMin, 1) }
 }
 
+func breathingOrNone(perMin float64) condition {
+	return func(r wire.Reading) bool { return r.RRPerMin == nil || near(r.RRPerMin, perMin, 2) }
+}
+
 func rangeBins() sim.Radar {
 	return sim.Radar{Output: radar.KindRangeBins, FrameRateHz: 20, CarrierGHz: 60, Samples: 96, BinM: 0.05, Noise: 0.004}
 }

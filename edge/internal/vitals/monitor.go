@@ -86,12 +86,13 @@ func (m *Monitor) restart() {
 }
 
 func (m *Monitor) push(sample chest.Sample) {
-	stepMM := m.impulses.Step(sample.MM[0] - m.last.MM[0])
+	rawStepMM := sample.MM[0] - m.last.MM[0]
+	stepMM := m.impulses.Step(rawStepMM)
 	m.last = sample
 	m.filled++
 	m.estimator.Push(&m.last)
 	m.breath.push(stepMM)
-	m.movement.push(stepMM)
+	m.movement.push(stepMM, rawStepMM)
 	m.pause.push(stepMM)
 	m.classical.push(stepMM)
 }

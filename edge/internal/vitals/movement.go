@@ -40,12 +40,13 @@ func newMovement(format chest.Format) (m *movement, err error) {
 	return m, err
 }
 
-func (m *movement) push(stepMM float64) {
+// push takes a step with and without its impulses; a scrambled phase looks like a run of those.
+func (m *movement) push(stepMM, rawStepMM float64) {
 	speed := m.lowPass.Step(stepMM * m.format.RateHz)
 	rough := m.highPass.Step(speed)
 	m.count, m.speeds, m.squares = m.count+1, m.speeds+math.Abs(speed), m.squares+rough*rough
-	m.cosines += math.Cos((stepMM - m.lastStepMM) / m.format.MMPerRad)
-	m.lastStepMM = stepMM
+	m.cosines += math.Cos((rawStepMM - m.lastStepMM) / m.format.MMPerRad)
+	m.lastStepMM = rawStepMM
 }
 
 // endSecond tells whether the body moved since the last call.

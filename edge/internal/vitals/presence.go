@@ -18,6 +18,8 @@ const (
 type presence struct {
 	proof     float64
 	confirmed bool
+	// dismissed holds from a long time without life until it is half proved.
+	dismissed bool
 	// movedS counts the seconds of the latest movement, and calmS those since.
 	movedS, calmS int
 	// unseen holds from movement until life shows again.
@@ -39,6 +41,12 @@ func (p *presence) endSecond(moving bool, estimate *pulse.Estimate) {
 	if p.calmS >= forgetMovementS && estimate.Life > doubtOfLife {
 		p.unseen = false
 	}
+}
+
+// nobody tells whether an unconfirmed echo is taken for nobody; longEnough, whether it has had time to show life.
+func (p *presence) nobody(longEnough bool) bool {
+	p.dismissed = (p.dismissed && p.proof < proofOfLife/2) || (longEnough && p.proof == 0)
+	return p.dismissed && !p.settling()
 }
 
 // settling holds while a long movement still fills the network's view.
