@@ -21,6 +21,10 @@ const (
 	KindUWBRF Kind = "uwb-rf"
 	// KindCW is one I/Q pair of a continuous-wave radar.
 	KindCW Kind = "cw"
+	// KindRates is a module's own estimates, with no usable phase.
+	KindRates Kind = "rates"
+	// KindNoPhase is a frame with neither phase nor rates, such as a point cloud. It can only be counted.
+	KindNoPhase Kind = "no-phase"
 )
 
 // Limits of a profile.
@@ -55,13 +59,21 @@ type Profile struct {
 }
 
 // HasRange tells whether the radar separates echoes by distance.
-func (p Profile) HasRange() bool { return p.Kind != KindDisplacement && p.Kind != KindCW }
+func (p Profile) HasRange() bool {
+	return p.Kind == KindRangeBins || p.Kind == KindFMCW || p.Kind == KindUWBRF
+}
+
+// HasPhase tells whether chest motion can be read from the frames.
+func (p Profile) HasPhase() bool { return p.Kind != KindRates && p.Kind != KindNoPhase }
 
 // MMPerRad is how far a target moves to turn its echo by one radian.
 func (p Profile) MMPerRad() float64 { return lightMMPerNS / p.CarrierGHz / (4 * math.Pi) }
 
 // Validate reports every limit that the profile breaks, with its value.
 func (p Profile) Validate() error {
+	if !p.HasPhase() {
+		return nil
+	}
 	var faults []error
 	check := func(name string, value, low, high, slack float64) {
 		if math.IsNaN(value) || value < low*(1-slack) || value > high*(1+slack) {

@@ -16,7 +16,7 @@ type Source interface {
 
 // Frame is one look at the scene. The profile's Kind says which field is filled.
 type Frame struct {
-	// TimeS counts from the first frame. It rises, not always evenly.
+	// TimeS counts from the first frame. It rises, not always evenly; a ClaimOnly frame may repeat a time.
 	TimeS float64
 	// DisplacementMM is the chest's position, for KindDisplacement.
 	DisplacementMM float64
@@ -25,4 +25,8 @@ type Frame struct {
 	IQ []complex128
 	// RF holds Profile.Samples values for each antenna in turn, for KindUWBRF.
 	RF []float64
+	// Claim is what a module says of its own estimates at this time.
+	Claim Claim
+	// ClaimOnly marks a frame that holds nothing else. All frames of KindRates are such.
+	ClaimOnly bool
 }

@@ -1,0 +1,24 @@
+// Package line opens the serial lines that radars hang on.
+package line
+
+import (
+	"errors"
+	"io"
+	"time"
+)
+
+// ErrSilent is what Read returns when no byte came within the timeout. The line stays usable.
+var ErrSilent = errors.New("no bytes arrived")
+
+// Line is an open serial port, 8N1. Close makes a blocked Read return.
+type Line interface {
+	io.ReadWriteCloser
+	// Name is the port's path, for messages.
+	Name() string
+	// SetBaud also drops the input that is waiting.
+	SetBaud(baud int) error
+	SetReadTimeout(timeout time.Duration) error
+}
+
+// Opener opens one port of a radar, wherever it is plugged in now. Its error names the cause and the cure.
+type Opener func(baud int) (Line, error)
