@@ -10,6 +10,12 @@ import (
 // ErrSilent is what Read returns when no byte came within the timeout. The line stays usable.
 var ErrSilent = errors.New("no bytes arrived")
 
+// What a driver wraps when the line works and the radar does not.
+var (
+	ErrGarbled = errors.New("bytes arrive, but no intact frame")
+	ErrRefused = errors.New("the radar refused a command")
+)
+
 // Line is an open serial port, 8N1. Close makes a blocked Read return.
 type Line interface {
 	io.ReadWriteCloser
