@@ -29,6 +29,11 @@ const (
 	ReasonPeopleMerged Reason = "people_merged" // two people are too close to tell apart
 	ReasonNoFrames     Reason = "no_frames"     // the radar sends nothing
 	ReasonFrozenSignal Reason = "frozen_signal" // the radar repeats one value
+	ReasonNoEstimate   Reason = "no_estimate"   // a module that gives only rates has none
+	ReasonStuckModule  Reason = "stuck_module"  // a module repeats its rates with no signal behind them
+	ReasonNoRadar      Reason = "no_radar"      // the radar is unplugged, or its port cannot be opened
+	ReasonUnreadable   Reason = "unreadable"    // bytes arrive, but no frames of this radar
+	ReasonRadarRefused Reason = "radar_refused" // the radar answered its set-up with an error
 )
 
 // Method names a way of reading the heart rate.
@@ -43,7 +48,17 @@ const (
 	MethodHarmonic Method = "harmonic"
 )
 
-// Methods lists the edge's heart-rate methods, the default first.
+// MethodModule marks both rates as a radar module's own estimates. It cannot be
+// chosen: it is what a module that gives no usable phase gets.
+const MethodModule Method = "module"
+
+// The rates that a reading may hold.
+const (
+	MinHRBPM, MaxHRBPM       = 10, 350
+	MinRRPerMin, MaxRRPerMin = 1, 150
+)
+
+// Methods lists the heart-rate methods that can be chosen, the default first.
 func Methods() []Method {
 	return []Method{MethodAuto, MethodFFT, MethodPeaks, MethodAutocorr, MethodHarmonic}
 }
@@ -57,7 +72,7 @@ type Reading struct {
 	TimeS  int64  `json:"time_s"`
 	State  State  `json:"state"`
 	Reason Reason `json:"reason,omitempty"`
-	// Method made HRBPM and HRConfidence.
+	// Method made HRBPM and HRConfidence; MethodModule made RRPerMin too.
 	Method Method   `json:"method,omitempty"`
 	HRBPM  *float64 `json:"hr_bpm,omitempty"`
 	// HRConfidence is the probability that HRBPM lies within 5 bpm or 10 % of
@@ -74,9 +89,10 @@ type Reading struct {
 }
 
 // AlertHRBPM is the heart rate that rules judge: that of MethodAuto, so that
-// choosing another method for display neither raises nor hides an alert.
+// choosing another method for display neither raises nor hides an alert. A
+// module's own rate counts, since there is then no other.
 func (r Reading) AlertHRBPM() *float64 {
-	if r.Method == MethodAuto || r.Method == "" {
+	if r.Method == MethodAuto || r.Method == MethodModule || r.Method == "" {
 		return r.HRBPM
 	}
 	return r.AutoHRBPM
@@ -95,14 +111,17 @@ func (r Reading) Validate() error {
 	if r.State != StateStill && (r.HRBPM != nil || r.AutoHRBPM != nil || r.RRPerMin != nil) {
 		faults = append(faults, fmt.Errorf("a rate needs the state %q", StateStill))
 	}
+	if r.Method == MethodModule && (r.HRConfidence != nil || r.AutoHRBPM != nil) {
+		faults = append(faults, fmt.Errorf("the method %q has no hr_confidence and no auto_hr_bpm", MethodModule))
+	}
 	return errors.Join(append(faults,
 		checkTime(r.Time),
 		checkWord("reason", string(r.Reason)),
 		checkWord("method", string(r.Method)),
-		checkRange("hr_bpm", r.HRBPM, 10, 350),
-		checkRange("auto_hr_bpm", r.AutoHRBPM, 10, 350),
+		checkRange("hr_bpm", r.HRBPM, MinHRBPM, MaxHRBPM),
+		checkRange("auto_hr_bpm", r.AutoHRBPM, MinHRBPM, MaxHRBPM),
 		checkRange("hr_confidence", r.HRConfidence, 0, 1),
-		checkRange("rr_per_min", r.RRPerMin, 1, 150),
+		checkRange("rr_per_min", r.RRPerMin, MinRRPerMin, MaxRRPerMin),
 		checkRange("pause_s", r.PauseS, 0, 1e9),
 		checkRange("range_m", r.RangeM, 0, 1000),
 	)...)
