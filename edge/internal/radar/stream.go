@@ -1,6 +1,9 @@
 package radar
 
-import "context"
+import (
+	"context"
+	"io"
+)
 
 // Stream is the frames of one file, or of one connection to a radar.
 type Stream interface {
@@ -56,4 +59,12 @@ type Connection interface {
 type Driver interface {
 	// Connect ends within a bounded time. Its error names the cause and the cure.
 	Connect(ctx context.Context) (Connection, error)
+}
+
+// TimedReader is an input that knows when its bytes arrived, as a log with time stamps does.
+type TimedReader interface {
+	// Read never joins bytes of different times.
+	io.Reader
+	// ArrivalS is the time of the bytes last read, from 0. It never falls.
+	ArrivalS() float64
 }
