@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import type { Reading } from "./types";
-import { alertTitle, confidence, duration, whyNoBreathing, whyNoHeartRate } from "./words";
+import { alertTitle, breathingNote, confidence, duration, whyNoBreathing, whyNoHeartRate } from "./words";
 
 const still: Reading = { time: "", state: "still" };
 
@@ -11,6 +11,19 @@ test("a missing rate says why", () => {
   assert.equal(whyNoHeartRate({ ...still, reason: "weak_pulse" }), "Signal too faint for a heart rate");
   assert.equal(whyNoBreathing({ ...still, reason: "people_merged" }), "Two people too close to tell apart");
   assert.equal(whyNoBreathing({ ...still, reason: "weak_pulse", pause_s: 23 }), "No breath seen for 23 s");
+});
+
+test("a radar that is gone or stuck is named as the cause", () => {
+  assert.equal(whyNoHeartRate({ ...still, state: "fault", reason: "no_radar" }), "Sensor unplugged or not found");
+  const stuck: Reading = { ...still, state: "fault", reason: "stuck_module" };
+  assert.match(whyNoBreathing(stuck), /stuck/);
+  assert.equal(whyNoBreathing({ ...stuck, pause_s: 40 }), "No breath seen for 40 s");
+});
+
+test("a module's rates are called its own", () => {
+  assert.equal(confidence({ ...still, method: "module" }), "The radar module's own estimate");
+  assert.match(breathingNote({ ...still, method: "module" }) ?? "", /own estimate; pauses are not detected/);
+  assert.equal(breathingNote({ ...still, method: "auto", pause_s: 0 }), null);
 });
 
 test("what a newer server sends still gets words", () => {

@@ -26,7 +26,14 @@ const REASONS = new Map([
   ["people_merged", "Two people too close to tell apart"],
   ["no_frames", "The radar sends nothing"],
   ["frozen_signal", "The radar's signal is frozen"],
+  ["no_estimate", "The radar module has no estimate"],
+  ["stuck_module", "The radar module is stuck: switch it off and on"],
+  ["no_radar", "Sensor unplugged or not found"],
+  ["unreadable", "The radar's data cannot be read"],
+  ["radar_refused", "The radar refused its settings"],
 ]);
+
+const MODULES_OWN = "The radar module's own estimate";
 
 const ALERT_KINDS = new Map([
   ["heart_rate_high", "High heart rate"],
@@ -52,12 +59,20 @@ function whyNoRate(reading: Reading): string {
   return REASONS.get(reading.reason ?? "") ?? NO_RATE_IN_STATE[reading.state] ?? "No reading";
 }
 
-export function pauseNotice(reading: Reading): string | null {
+function pauseNotice(reading: Reading): string | null {
   return reading.pause_s ? `No breath seen for ${duration(1000 * reading.pause_s)}` : null;
+}
+
+/** What stands under a breathing rate. A module that gives only rates cannot tell of a pause. */
+export function breathingNote(reading: Reading): string | null {
+  return reading.method === "module" ? `${MODULES_OWN}; pauses are not detected` : pauseNotice(reading);
 }
 
 /** How far to trust a heart rate. It is rounded down, and never a certainty. */
 export function confidence(reading: Reading): string {
+  if (reading.method === "module") {
+    return MODULES_OWN;
+  }
   if (reading.hr_confidence === undefined) {
     return `Confidence unknown (${reading.method ?? "other"} method)`;
   }

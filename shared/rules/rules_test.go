@@ -39,6 +39,10 @@ func shownByFFT(seconds int, shown, auto float64) timeline {
 	return slices.Repeat(timeline{{State: wire.StateStill, Method: wire.MethodFFT, HRBPM: &shown, AutoHRBPM: &auto}}, seconds)
 }
 
+func byModule(seconds int, bpm float64) timeline {
+	return slices.Repeat(timeline{{State: wire.StateStill, Method: wire.MethodModule, HRBPM: &bpm}}, seconds)
+}
+
 // changes lists when each episode begins, escalates and ends. With restarts, the state passes through JSON every second.
 func changes(t *testing.T, readings timeline, restarts bool) (found []string) {
 	t.Helper()
@@ -91,6 +95,7 @@ func TestTimelines(t *testing.T) {
 		},
 		"another method cannot raise it": {shownByFFT(100, 150, 70), nil},
 		"another method cannot hide it":  {shownByFFT(100, 70, 150), []string{highAt60}},
+		"a module's own rate counts":     {join(byModule(60, 150), byModule(30, 70)), []string{highAt60, "90 heart_rate_high ends"}},
 		"a short pause":                  {join(pause(29), breathing(20)), nil},
 		"a long pause": {
 			join(pause(70), unanswered(100), breathing(10)),

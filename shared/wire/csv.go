@@ -5,7 +5,7 @@ import "strconv"
 // CSVColumns names the cells of [Reading.CSVCells]. Every command and route
 // that prints readings uses these, so their rows can be compared as text.
 func CSVColumns() []string {
-	return []string{"time_s", "state", "hr_bpm", "hr_confidence", "rr_per_min", "pause_s", "range_m", "track", "reason"}
+	return []string{"time_s", "state", "hr_bpm", "hr_confidence", "rr_per_min", "pause_s", "range_m", "track", "reason", "method"}
 }
 
 // CSVCells formats a reading. An empty cell is no reading.
@@ -16,7 +16,7 @@ func (r Reading) CSVCells() []string {
 	}
 	return []string{
 		strconv.FormatInt(r.TimeS, 10), string(r.State), cell(r.HRBPM), cell(r.HRConfidence),
-		cell(r.RRPerMin), cell(r.PauseS), cell(r.RangeM), track, string(r.Reason),
+		cell(r.RRPerMin), cell(r.PauseS), cell(r.RangeM), track, string(r.Reason), string(r.Method),
 	}
 }
 

@@ -11,20 +11,23 @@ import (
 
 func TestDataValidation(t *testing.T) {
 	for want, spoil := range map[string]func(*wire.Data, *wire.Reading, *wire.Phase){
-		"device is missing":        func(d *wire.Data, _ *wire.Reading, _ *wire.Phase) { d.Device = "" },
-		`device "a/+"`:             func(d *wire.Data, _ *wire.Reading, _ *wire.Phase) { d.Device = "a/+" },
-		"at most 64":               func(d *wire.Data, _ *wire.Reading, _ *wire.Phase) { d.Boot = strings.Repeat("b", 65) },
-		"seq is missing":           func(d *wire.Data, _ *wire.Reading, _ *wire.Phase) { d.Seq = 0 },
-		"seq is 9223372036854775":  func(d *wire.Data, _ *wire.Reading, _ *wire.Phase) { d.Seq = 1 << 63 },
-		`origin ""`:                func(d *wire.Data, _ *wire.Reading, _ *wire.Phase) { d.Origin = "" },
-		"split the message":        func(d *wire.Data, _ *wire.Reading, _ *wire.Phase) { d.Readings = make([]wire.Reading, 601) },
-		"time is missing":          func(_ *wire.Data, r *wire.Reading, _ *wire.Phase) { r.Time = time.Time{} },
-		"the year 1026":            func(_ *wire.Data, r *wire.Reading, _ *wire.Phase) { r.Time = r.Time.AddDate(-1000, 0, 0) },
-		"must not be negative":     func(_ *wire.Data, r *wire.Reading, _ *wire.Phase) { r.TimeS = -1 },
-		`state "asleep"`:           func(_ *wire.Data, r *wire.Reading, _ *wire.Phase) { r.State = "asleep" },
-		"a rate needs the state":   func(_ *wire.Data, r *wire.Reading, _ *wire.Phase) { r.State = wire.StateAbsent },
-		`reason "=1+1"`:            func(_ *wire.Data, r *wire.Reading, _ *wire.Phase) { r.Reason = "=1+1" },
-		`method "-x"`:              func(_ *wire.Data, r *wire.Reading, _ *wire.Phase) { r.Method = "-x" },
+		"device is missing":       func(d *wire.Data, _ *wire.Reading, _ *wire.Phase) { d.Device = "" },
+		`device "a/+"`:            func(d *wire.Data, _ *wire.Reading, _ *wire.Phase) { d.Device = "a/+" },
+		"at most 64":              func(d *wire.Data, _ *wire.Reading, _ *wire.Phase) { d.Boot = strings.Repeat("b", 65) },
+		"seq is missing":          func(d *wire.Data, _ *wire.Reading, _ *wire.Phase) { d.Seq = 0 },
+		"seq is 9223372036854775": func(d *wire.Data, _ *wire.Reading, _ *wire.Phase) { d.Seq = 1 << 63 },
+		`origin ""`:               func(d *wire.Data, _ *wire.Reading, _ *wire.Phase) { d.Origin = "" },
+		"split the message":       func(d *wire.Data, _ *wire.Reading, _ *wire.Phase) { d.Readings = make([]wire.Reading, 601) },
+		"time is missing":         func(_ *wire.Data, r *wire.Reading, _ *wire.Phase) { r.Time = time.Time{} },
+		"the year 1026":           func(_ *wire.Data, r *wire.Reading, _ *wire.Phase) { r.Time = r.Time.AddDate(-1000, 0, 0) },
+		"must not be negative":    func(_ *wire.Data, r *wire.Reading, _ *wire.Phase) { r.TimeS = -1 },
+		`state "asleep"`:          func(_ *wire.Data, r *wire.Reading, _ *wire.Phase) { r.State = "asleep" },
+		"a rate needs the state":  func(_ *wire.Data, r *wire.Reading, _ *wire.Phase) { r.State = wire.StateAbsent },
+		`reason "=1+1"`:           func(_ *wire.Data, r *wire.Reading, _ *wire.Phase) { r.Reason = "=1+1" },
+		`method "-x"`:             func(_ *wire.Data, r *wire.Reading, _ *wire.Phase) { r.Method = "-x" },
+		"has no hr_confidence": func(_ *wire.Data, r *wire.Reading, _ *wire.Phase) {
+			r.Method, r.HRConfidence = wire.MethodModule, new(0.9)
+		},
 		"hr_bpm is 0":              func(_ *wire.Data, r *wire.Reading, _ *wire.Phase) { r.HRBPM = new(0.0) },
 		"auto_hr_bpm is 900":       func(_ *wire.Data, r *wire.Reading, _ *wire.Phase) { r.AutoHRBPM = new(900.0) },
 		"hr_confidence is 97":      func(_ *wire.Data, r *wire.Reading, _ *wire.Phase) { r.HRConfidence = new(97.0) },
@@ -60,6 +63,7 @@ func TestAckAndSettings(t *testing.T) {
 	wantFault(t, wire.Ack{Version: 1, Device: "room1"}.Validate(), "boot is missing")
 	wantFault(t, wire.Ack{Version: 1, Device: "room1", Boot: "b1", Stored: make([]uint64, 4097)}.Validate(), "split")
 	wantFault(t, wire.Settings{Version: 1, Device: "room1", Method: "guess"}.Validate(), `"guess" is not one of`)
+	wantFault(t, wire.Settings{Version: 1, Device: "room1", Method: wire.MethodModule}.Validate(), `"module" is not one of`)
 }
 
 func TestRulesJudgeAutoWhateverIsShown(t *testing.T) {
@@ -76,13 +80,13 @@ func TestRulesJudgeAutoWhateverIsShown(t *testing.T) {
 }
 
 func TestCSV(t *testing.T) {
-	if got := strings.Join(wire.CSVColumns(), ","); got != "time_s,state,hr_bpm,hr_confidence,rr_per_min,pause_s,range_m,track,reason" {
+	if got := strings.Join(wire.CSVColumns(), ","); got != "time_s,state,hr_bpm,hr_confidence,rr_per_min,pause_s,range_m,track,reason,method" {
 		t.Errorf("columns %s", got)
 	}
 	for want, reading := range map[string]wire.Reading{
-		"7,still,61.5,0.97,14.2,0,0.85,1,": testData().Readings[0],
-		"8,fault,,,,,,,no_frames":          {TimeS: 8, State: wire.StateFault, Reason: wire.ReasonNoFrames},
-		"9,moving,,,,0,,,":                 {TimeS: 9, State: wire.StateMoving, PauseS: new(math.Copysign(0, -1))},
+		"7,still,61.5,0.97,14.2,0,0.85,1,,auto": testData().Readings[0],
+		"8,fault,,,,,,,no_frames,":              {TimeS: 8, State: wire.StateFault, Reason: wire.ReasonNoFrames},
+		"9,moving,,,,0,,,,":                     {TimeS: 9, State: wire.StateMoving, PauseS: new(math.Copysign(0, -1))},
 	} {
 		if got := strings.Join(reading.CSVCells(), ","); got != want {
 			t.Errorf("got %s, want %s", got, want)

@@ -27,8 +27,8 @@ func TestAnalyzePassesOnTheEdgesReadings(t *testing.T) {
 	for _, input := range []string{plain, utf16, "\ufeff" + strings.ReplaceAll(plain, "\n", "\r\n\r\n"), strings.TrimSpace(plain)} {
 		var out strings.Builder
 		ct.OK(t, (&analyzeCmd{Model: edgeModel}).analyze(strings.NewReader(input), &out))
-		ct.Equal(t, "the table", out.String(), "time_s,state,hr_bpm,hr_confidence,rr_per_min,pause_s,range_m,track,reason\n"+
-			"1,still,71.5,0.93,14.5,0,0.8,1,\n2,still,71.5,0.93,14.5,0,0.8,1,\n")
+		ct.Equal(t, "the table", out.String(), "time_s,state,hr_bpm,hr_confidence,rr_per_min,pause_s,range_m,track,reason,method\n"+
+			"1,still,71.5,0.93,14.5,0,0.8,1,,auto\n2,still,71.5,0.93,14.5,0,0.8,1,,auto\n")
 	}
 }
 

@@ -19,9 +19,9 @@ func TestCSV(t *testing.T) {
 	messages[2].Readings[0] = wire.Reading{Time: ct.At(3), TimeS: 3, State: wire.StateFault, Reason: wire.ReasonNoFrames}
 	r.receive(messages)
 	ct.Equal(t, "the export", r.admin.Do(r.get("/vitals?format=csv&from=2026-03-01T23:00:02+01:00&to=2026-03-01T22:00:04.123Z"), "").Body,
-		"time,time_s,state,hr_bpm,hr_confidence,rr_per_min,pause_s,range_m,track,reason,origin\n"+
-			"2026-03-01T22:00:02.123Z,2,still,71.5,0.93,14.5,0,0.8,1,,simulated\n"+
-			"2026-03-01T22:00:03.123Z,3,fault,,,,,,,no_frames,simulated\n")
+		"time,time_s,state,hr_bpm,hr_confidence,rr_per_min,pause_s,range_m,track,reason,method,origin\n"+
+			"2026-03-01T22:00:02.123Z,2,still,71.5,0.93,14.5,0,0.8,1,,auto,simulated\n"+
+			"2026-03-01T22:00:03.123Z,3,fault,,,,,,,no_frames,,simulated\n")
 }
 
 func TestLongExportIsWholeOrVisiblyBroken(t *testing.T) {
@@ -79,6 +79,27 @@ func TestFHIR(t *testing.T) {
 		{"2026-03-01T22:00:02.123Z", "9279-1", 14.5, codes{}},
 	})
 	ct.Equal(t, "distinct ids", len(urls), 3)
+}
+
+func TestAModulesOwnRatesStayMarked(t *testing.T) {
+	r := newRig(t)
+	messages := r.edge.Pulse(2, 71)
+	messages[1].Readings[0].Method, messages[1].Readings[0].HRConfidence = wire.MethodModule, nil
+	r.receive(messages)
+	ct.Contains(t, r.admin.Do(r.get("/vitals?format=csv"), "").Body, ",2,still,71,,14.5,0,0.8,1,,module,")
+	ct.Contains(t, r.admin.Do(r.get("/vitals"), "").Body, `"method":"module"`)
+	type entry struct {
+		Resource struct{ Method struct{ Text string } }
+	}
+	var methods []string
+	for _, e := range ct.JSON[struct{ Entry []entry }](r.admin, r.get("/vitals?format=fhir"), "").Entry {
+		methods = append(methods, e.Resource.Method.Text)
+	}
+	ct.Equal(t, "the methods in FHIR", methods, []string{"", "", moduleMethodText, moduleMethodText})
+
+	device := "PATCH /api/v1/devices/" + r.device.ID
+	ct.Equal(t, "choosing it", r.admin.Do(device, `{"method":"module"}`).Status, http.StatusBadRequest)
+	ct.Contains(t, r.admin.Do(device, `{"method":"fft"}`).Body, `},"method":"module"`)
 }
 
 func TestWaveformIsTheNewestOfOneBoot(t *testing.T) {

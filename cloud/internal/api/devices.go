@@ -47,6 +47,9 @@ func (s *Server) view(device registry.Device) deviceView {
 		reported = view.Latest.Method
 	}
 	view.Method = cmp.Or(device.Method, reported, wire.MethodAuto)
+	if reported == wire.MethodModule { // no choice applies to it
+		view.Method = reported
+	}
 	if !device.LastSeen.IsZero() {
 		view.Origin, view.LastSeen = &device.Latest.Origin, &device.LastSeen
 	}

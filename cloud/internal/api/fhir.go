@@ -10,6 +10,8 @@ import (
 	"github.com/farpulse/farpulse/shared/wire"
 )
 
+const moduleMethodText = "The radar module's own estimate"
+
 type object = map[string]any
 
 // vitalSign is a rate in the terms of FHIR R4's vital-signs profile.
@@ -52,6 +54,9 @@ func observation(id uuid.UUID, r series.Reading, sign vitalSign) object {
 		"device":            object{"reference": "Device/" + r.Device},
 		"effectiveDateTime": r.Time.UTC().Format(timeLayout),
 		"valueQuantity":     object{"value": *sign.value, "unit": sign.unit, "system": "http://unitsofmeasure.org", "code": "/min"},
+	}
+	if r.Method == wire.MethodModule {
+		resource["method"] = object{"text": moduleMethodText}
 	}
 	if r.Origin != wire.OriginLive {
 		resource["meta"] = object{"security": coding("http://terminology.hl7.org/CodeSystem/v3-ActReason", "HTEST", "test health data")}

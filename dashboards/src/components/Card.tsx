@@ -3,9 +3,9 @@ import { originOf, type Watched } from "../board";
 import type { Alert, Reading } from "../types";
 import {
   alertTitle,
+  breathingNote,
   confidence,
   duration,
-  pauseNotice,
   STALE_MS,
   stateName,
   whyNoBreathing,
@@ -48,7 +48,7 @@ function Rate({ name, icon, value, unit, note, age }: RateProps): JSX.Element {
 
 function Rates({ reading, age }: { reading: Reading; age: Age }): JSX.Element {
   const heartNote = reading.hr_bpm === undefined ? whyNoHeartRate(reading) : confidence(reading);
-  const breathNote = reading.rr_per_min === undefined ? whyNoBreathing(reading) : pauseNotice(reading);
+  const breathNote = reading.rr_per_min === undefined ? whyNoBreathing(reading) : breathingNote(reading);
   return (
     <dl class="rates">
       <Rate name="Heart rate" icon="heart" value={reading.hr_bpm} unit="bpm" note={heartNote} age={age} />

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/farpulse/farpulse/edge/internal/claims"
 	"github.com/farpulse/farpulse/edge/internal/pipeline"
 	"github.com/farpulse/farpulse/edge/internal/radar"
 	"github.com/farpulse/farpulse/edge/internal/radar/recording"
@@ -37,7 +38,7 @@ type processingFlags struct {
 	Zone         zone        `placeholder:"NEAR:FAR" help:"Where the subject is, in metres from the radar."`
 }
 
-func (f processingFlags) pipeline(profile radar.Profile) (*pipeline.Pipeline, error) {
+func (f processingFlags) pipeline(profile radar.Profile) (*claims.Processor, error) {
 	if f.Zone != (zone{}) && !profile.HasRange() {
 		return nil, fmt.Errorf("--zone needs a radar that measures range, and this gives %s alone; leave it out", profile.Kind)
 	}
@@ -47,7 +48,7 @@ func (f processingFlags) pipeline(profile radar.Profile) (*pipeline.Pipeline, er
 		}
 		return *choice
 	}
-	return pipeline.New(profile, pipeline.Options{
+	return claims.New(profile, pipeline.Options{
 		Method: f.Method, Filter: given(f.Filter), Clutter: given(f.Clutter), Demodulation: given(f.Demodulation),
 		ZoneNearM: f.Zone.nearM, ZoneFarM: f.Zone.farM,
 	})

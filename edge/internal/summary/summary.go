@@ -21,6 +21,8 @@ type Summary struct {
 	states                map[wire.State]int64
 	whyNoRate             map[string]int64
 	heart, breath, rangeM histogram
+	// byModule says that the rates are a module's own, which tells of no pauses.
+	byModule bool
 
 	pauses     int
 	longest    []pause
@@ -42,6 +44,7 @@ func New() *Summary {
 func (s *Summary) Add(reading wire.Reading) {
 	s.seconds++
 	s.states[reading.State]++
+	s.byModule = s.byModule || reading.Method == wire.MethodModule
 	s.heart.add(reading.HRBPM)
 	s.breath.add(reading.RRPerMin)
 	s.rangeM.add(reading.RangeM)
@@ -74,6 +77,8 @@ func explain(reading wire.Reading) string {
 		string(wire.ReasonPeopleMerged): "two people were too close to tell apart",
 		string(wire.ReasonNoFrames):     "the radar gave no frames",
 		string(wire.ReasonFrozenSignal): "the radar repeated one value",
+		string(wire.ReasonNoEstimate):   "the module had no estimate",
+		string(wire.ReasonStuckModule):  "the module repeated its rates with no signal behind them",
 		string(wire.StateAbsent):        "nobody was there",
 		string(wire.StateSettling):      "it was still gathering signal",
 		string(wire.StateMoving):        "the person was moving",
@@ -122,6 +127,9 @@ func (s *Summary) rate(values histogram, unit string) string {
 	if values.count == 0 {
 		return "no reading"
 	}
+	if s.byModule {
+		return fmt.Sprintf("%s, the module's own estimate, in %s of the seconds", values.describe(unit), s.share(values.count))
+	}
 	return fmt.Sprintf("%s, read in %s of the seconds", values.describe(unit), s.share(values.count))
 }
 
@@ -138,6 +146,9 @@ func (s *Summary) share(count int64) string {
 }
 
 func (s *Summary) describePauses() []string {
+	if s.byModule {
+		return []string{"not looked for, as the module gives only rates"}
+	}
 	if s.pauses == 0 {
 		return []string{"none found"}
 	}

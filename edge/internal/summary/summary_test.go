@@ -69,3 +69,18 @@ func TestOnlyTheLongestPausesAreListed(t *testing.T) {
 		t.Error(got)
 	}
 }
+
+func TestAModulesRatesAreCalledItsOwn(t *testing.T) {
+	s := summary.New()
+	s.Add(wire.Reading{TimeS: 1, State: wire.StateStill, Method: wire.MethodModule, Reason: wire.ReasonNoEstimate, RRPerMin: new(14.0)})
+	const want = `  Length         1 s
+  States         still 100 %
+  Heart rate     no reading
+  Breathing      median 14.0 a minute (14.0 to 14.0), the module's own estimate, in 100 % of the seconds
+  Pauses         not looked for, as the module gives only rates
+  No heart rate  1 s: the module had no estimate
+`
+	if got := s.Text(); got != want {
+		t.Errorf("got\n%s\nwant\n%s", got, want)
+	}
+}
