@@ -31,6 +31,7 @@ const REASONS = new Map([
   ["no_radar", "Sensor unplugged or not found"],
   ["unreadable", "The radar's data cannot be read"],
   ["radar_refused", "The radar refused its settings"],
+  ["radar_unsuitable", "The radar's firmware gives nothing to measure"],
 ]);
 
 const MODULES_OWN = "The radar module's own estimate";

@@ -25,15 +25,16 @@ type Reason string
 
 // The reasons that an edge gives.
 const (
-	ReasonWeakPulse    Reason = "weak_pulse"    // the signal does not support a rate
-	ReasonPeopleMerged Reason = "people_merged" // two people are too close to tell apart
-	ReasonNoFrames     Reason = "no_frames"     // the radar sends nothing
-	ReasonFrozenSignal Reason = "frozen_signal" // the radar repeats one value
-	ReasonNoEstimate   Reason = "no_estimate"   // a module that gives only rates has none
-	ReasonStuckModule  Reason = "stuck_module"  // a module repeats its rates with no signal behind them
-	ReasonNoRadar      Reason = "no_radar"      // the radar is unplugged, or its port cannot be opened
-	ReasonUnreadable   Reason = "unreadable"    // bytes arrive, but no frames of this radar
-	ReasonRadarRefused Reason = "radar_refused" // the radar answered its set-up with an error
+	ReasonWeakPulse       Reason = "weak_pulse"       // the signal does not support a rate
+	ReasonPeopleMerged    Reason = "people_merged"    // two people are too close to tell apart
+	ReasonNoFrames        Reason = "no_frames"        // the radar sends nothing
+	ReasonFrozenSignal    Reason = "frozen_signal"    // the radar repeats one value
+	ReasonNoEstimate      Reason = "no_estimate"      // a module that gives only rates has none
+	ReasonStuckModule     Reason = "stuck_module"     // a module repeats its rates with no signal behind them
+	ReasonNoRadar         Reason = "no_radar"         // the radar is unplugged, or its port cannot be opened
+	ReasonUnreadable      Reason = "unreadable"       // bytes arrive, but no frames of this radar
+	ReasonRadarRefused    Reason = "radar_refused"    // the radar answered its set-up with an error
+	ReasonRadarUnsuitable Reason = "radar_unsuitable" // its firmware or settings give nothing to measure
 )
 
 // Method names a way of reading the heart rate.

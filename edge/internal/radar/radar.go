@@ -29,4 +29,6 @@ type Frame struct {
 	Claim Claim
 	// ClaimOnly marks a frame that holds nothing else. All frames of KindRates are such.
 	ClaimOnly bool
+	// Event marks a frame that holds nothing else. Only live radars and their tapes give any.
+	Event *Event
 }

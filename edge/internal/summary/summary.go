@@ -73,17 +73,21 @@ func (s *Summary) endPause() {
 
 func explain(reading wire.Reading) string {
 	words := map[string]string{
-		string(wire.ReasonWeakPulse):    "the pulse was too weak to trust",
-		string(wire.ReasonPeopleMerged): "two people were too close to tell apart",
-		string(wire.ReasonNoFrames):     "the radar gave no frames",
-		string(wire.ReasonFrozenSignal): "the radar repeated one value",
-		string(wire.ReasonNoEstimate):   "the module had no estimate",
-		string(wire.ReasonStuckModule):  "the module repeated its rates with no signal behind them",
-		string(wire.StateAbsent):        "nobody was there",
-		string(wire.StateSettling):      "it was still gathering signal",
-		string(wire.StateMoving):        "the person was moving",
-		string(wire.StateStill):         "the signal did not support one",
-		string(wire.StateFault):         "the radar was at fault",
+		string(wire.ReasonWeakPulse):       "the pulse was too weak to trust",
+		string(wire.ReasonPeopleMerged):    "two people were too close to tell apart",
+		string(wire.ReasonNoFrames):        "the radar gave no frames",
+		string(wire.ReasonFrozenSignal):    "the radar repeated one value",
+		string(wire.ReasonNoEstimate):      "the module had no estimate",
+		string(wire.ReasonStuckModule):     "the module repeated its rates with no signal behind them",
+		string(wire.ReasonNoRadar):         "the radar was unplugged",
+		string(wire.ReasonUnreadable):      "the radar's bytes could not be read",
+		string(wire.ReasonRadarRefused):    "the radar refused its set-up",
+		string(wire.ReasonRadarUnsuitable): "the radar gave nothing to measure",
+		string(wire.StateAbsent):           "nobody was there",
+		string(wire.StateSettling):         "it was still gathering signal",
+		string(wire.StateMoving):           "the person was moving",
+		string(wire.StateStill):            "the signal did not support one",
+		string(wire.StateFault):            "the radar was at fault",
 	}
 	key := cmp.Or(string(reading.Reason), string(reading.State))
 	return cmp.Or(words[key], strings.ReplaceAll(key, "_", " "))
