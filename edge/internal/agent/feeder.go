@@ -16,6 +16,11 @@ const (
 	maxBatchMessages = 64
 	maxBatchAge      = 100 * time.Millisecond
 
+	// A live source has given every second by this age, so an older one has another right behind it.
+	liveBacklog = 2500 * time.Millisecond
+	// The wall clock and the steady one are slewed alike, so they part by this much only in a step or a suspend.
+	maxClockStep = 250 * time.Millisecond
+
 	pollEvery        = 50 * time.Millisecond
 	reportDropsEvery = 10 * time.Minute
 )
@@ -43,6 +48,9 @@ func (f *feeder) add(ctx context.Context, second pipeline.Second) error {
 	if nth <= 0 {
 		return nil
 	}
+	if f.plan.live() {
+		return f.addLive(ctx, second)
+	}
 	message := f.stamper.Message(second)
 	if err := f.holdBack(ctx, nth, message.Readings[0].Time); err != nil {
 		return err
@@ -58,6 +66,25 @@ func (f *feeder) add(ctx context.Context, second pipeline.Second) error {
 		return err
 	}
 	return f.awaitRoom(ctx)
+}
+
+// addLive commits each second at once. Only those that a slow disk has held up share a commit.
+func (f *feeder) addLive(ctx context.Context, second pipeline.Second) error {
+	start := f.plan.liveStart()
+	if step := start.Sub(f.stamper.Start); step.Abs() > maxClockStep {
+		f.log.Warn("the system's clock was set; readings follow it from now on", "by", step.Round(time.Millisecond))
+		f.stamper.Start = start
+	}
+	age := time.Since(f.plan.Started) - time.Duration(second.Subject.TimeS)*time.Second
+	if age < 0 { // the radar's clock may run a little ahead
+		if err := sleep(ctx, -age); err != nil {
+			return err
+		}
+	}
+	if f.batch = append(f.batch, f.stamper.Message(second)); age > liveBacklog && len(f.batch) < maxBatchMessages {
+		return nil
+	}
+	return f.flush()
 }
 
 func (f *feeder) holdBack(ctx context.Context, nth int64, stamp time.Time) error {

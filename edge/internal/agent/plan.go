@@ -20,7 +20,15 @@ type Plan struct {
 	// Recording identifies the content of a file, so that its replay can carry
 	// on; empty for a source that starts afresh each time.
 	Recording string
+	// WallClock is set for a live radar alone, whose seconds count from Started by the steady
+	// clock. Its stamps follow this one when it is set, as on a board that boots without the time.
+	WallClock func() time.Time
 }
+
+func (p Plan) live() bool { return p.WallClock != nil }
+
+// liveStart is the time of a live radar's second 0, by the wall clock as it stands now.
+func (p Plan) liveStart() time.Time { return p.WallClock().Round(0).Add(-time.Since(p.Started)) }
 
 // Import is true for a source that is sent as history: all of it, ahead of real time.
 func (p Plan) Import() bool { return p.Speed > 1 && p.LengthS > 0 }
