@@ -27,8 +27,21 @@ const (
 	wakeTries      = 3
 )
 
-// ErrNoAnswer means that the CLI port gave no prompt, or left a command unanswered.
-var ErrNoAnswer = errors.New("no answer")
+// errNoAnswer ends an exchange whose answer did not become whole in time.
+var errNoAnswer = errors.New("no answer")
+
+// lineFault is a message that stands for one of package line's errors, without repeating its words.
+type lineFault struct {
+	kind    error
+	message string
+}
+
+func faultf(kind error, format string, args ...any) error {
+	return lineFault{kind, fmt.Sprintf(format, args...)}
+}
+
+func (f lineFault) Error() string { return f.message }
+func (f lineFault) Unwrap() error { return f.kind }
 
 // RefusedError is a command that the radar answered with an error.
 type RefusedError struct {
@@ -48,6 +61,9 @@ func (e *RefusedError) Error() string {
 	}
 	return fmt.Sprintf("the radar refused %s%q, with %.300q; %s", where, e.Command, e.Answer, cure)
 }
+
+// Unwrap gives line.ErrRefused.
+func (e *RefusedError) Unwrap() error { return line.ErrRefused }
 
 const unknownCommand = "is not recognized"
 
@@ -107,17 +123,17 @@ func (c console) wake(ctx context.Context) (prompt string, err error) {
 		heard, err = c.exchange(ctx, "", c.patience/wakeTries, func(heard string, quiet bool) bool {
 			return quiet && strings.Contains(heard, promptEnd)
 		})
-		if !errors.Is(err, ErrNoAnswer) {
+		if !errors.Is(err, errNoAnswer) {
 			break
 		}
 	}
 	switch {
-	case errors.Is(err, ErrNoAnswer) && heard == "":
-		return "", fmt.Errorf("%w from a TI radar on %s at %d baud; check that this is the CLI port (the first of the two) and that the board "+
-			"is not in flashing mode, then press its reset button", err, c.port.Name(), CLIBaud)
-	case errors.Is(err, ErrNoAnswer):
-		return "", fmt.Errorf("%w from a TI radar on %s at %d baud, only %.24q; this may be the data port, so swap the two, or another model",
-			err, c.port.Name(), CLIBaud, heard)
+	case errors.Is(err, errNoAnswer) && heard == "":
+		return "", faultf(line.ErrSilent, "no TI radar answers on %s at %d baud; check that this is the CLI port (the first of the two) and that the board "+
+			"is not in flashing mode, then press its reset button", c.port.Name(), CLIBaud)
+	case errors.Is(err, errNoAnswer):
+		return "", faultf(line.ErrGarbled, "%s sends %.24q at %d baud, and not the prompt of a TI radar; "+
+			"it may be the data port (swap the two), or another model", c.port.Name(), heard, CLIBaud)
 	case err != nil:
 		return "", err
 	}
@@ -128,7 +144,7 @@ func (c console) wake(ctx context.Context) (prompt string, err error) {
 func (c console) run(ctx context.Context, command cfg.Command) error {
 	if command.Name == "resetDevice" {
 		// The board answers by booting, so its next prompt is all there is to wait for.
-		if _, err := c.ask(ctx, command); err != nil && !errors.Is(err, ErrNoAnswer) {
+		if _, err := c.ask(ctx, command); err != nil && !errors.Is(err, errNoAnswer) {
 			return err
 		}
 		_, err := c.wake(ctx)
@@ -138,12 +154,9 @@ func (c console) run(ctx context.Context, command cfg.Command) error {
 	switch {
 	case answer.refused:
 		return &RefusedError{Command: command, Answer: answer.text()}
-	case errors.Is(err, ErrNoAnswer):
-		said := ""
-		if len(answer.lines) > 0 {
-			said = fmt.Sprintf(" but %.300q", answer.text())
-		}
-		return fmt.Errorf("%w%s from the radar on %s to %q within %v; press its reset button", err, said, c.port.Name(), command, c.patience)
+	case errors.Is(err, errNoAnswer):
+		return faultf(line.ErrSilent, "the radar on %s did not finish %q within %v, and said %.300q; press its reset button, and see 'farpulse-edge check-cfg'",
+			c.port.Name(), command, c.patience, answer.text())
 	}
 	return err
 }
@@ -163,7 +176,7 @@ func (c console) exchange(ctx context.Context, sent string, limit time.Duration,
 		if ctx.Err() != nil {
 			return ctx.Err()
 		}
-		return fmt.Errorf("the CLI port %s is gone: %w", c.port.Name(), err)
+		return fmt.Errorf("the radar's CLI port: %w", err)
 	}
 	if err := errors.Join(ctx.Err(), c.port.SetReadTimeout(poll)); err != nil {
 		return "", failed(err)
@@ -182,7 +195,7 @@ func (c console) exchange(ctx context.Context, sent string, limit time.Duration,
 		case ctx.Err() != nil, err != nil && !quiet:
 			return heard, failed(err)
 		case time.Now().After(deadline), len(heard) > maxAnswerBytes:
-			return heard, ErrNoAnswer
+			return heard, errNoAnswer
 		}
 	}
 }

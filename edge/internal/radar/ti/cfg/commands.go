@@ -11,6 +11,8 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	firmwareconfig "github.com/farpulse/farpulse/firmware-config"
 )
 
 // MaxBytes is the largest file that is read. Real ones have two or three thousand bytes.
@@ -30,10 +32,16 @@ type Command struct {
 // String gives the command as it is sent: printable ASCII, with single spaces.
 func (c Command) String() string { return strings.Join(append([]string{c.Name}, c.Args...), " ") }
 
-// ReadFile gives the text of a .cfg file as UTF-8.
-func ReadFile(path string) (string, error) {
-	file, err := os.Open(path)
-	if err != nil {
+// Load gives the text of a built-in profile, or else of a file, as UTF-8. A file
+// that has a profile's name is reached as ./NAME.
+func Load(nameOrPath string) (string, error) {
+	if profile, found := firmwareconfig.Lookup(nameOrPath); found {
+		return profile.Text, nil
+	}
+	file, err := os.Open(nameOrPath)
+	if errors.Is(err, os.ErrNotExist) {
+		return "", fmt.Errorf("%q is neither a file nor a built-in profile; 'farpulse-edge profiles' lists those", nameOrPath)
+	} else if err != nil {
 		return "", err
 	}
 	defer func() { _ = file.Close() }() // only read
@@ -43,7 +51,7 @@ func ReadFile(path string) (string, error) {
 	}
 	text, err := decode(string(raw))
 	if err != nil {
-		return "", fmt.Errorf("%s: %w", path, err)
+		return "", fmt.Errorf("%s: %w", nameOrPath, err)
 	}
 	return text, nil
 }

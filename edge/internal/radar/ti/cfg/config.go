@@ -28,6 +28,8 @@ type Config struct {
 	// Commands holds the whole file.
 	Commands []Command
 	Firmware Firmware
+	// Board is the one that a comment names, or else empty.
+	Board string
 
 	// RXMask and TXMask have a bit for each antenna that is switched on.
 	RXMask, TXMask int
@@ -49,7 +51,7 @@ type Config struct {
 	IdleUS, ADCStartUS, RampEndUS float64
 	Samples                       int
 	RateKSPS                      float64
-	RXGainDB                      float64
+	RXGainDB                      int
 
 	// ChirpTX holds the transmitters, as a mask, of each chirp of one loop.
 	ChirpTX []int
@@ -77,8 +79,8 @@ type Config struct {
 type Output struct {
 	// These are the Demo's. Only AzimuthMap is complex.
 	Points, RangeProfile, NoiseProfile, AzimuthMap, DopplerMap, Stats bool
-	// Magnitudes is the Lab's clutter removal, which leaves no phase in the range profile.
-	Magnitudes bool
+	// ClutterRemoval leaves no phase in the Lab's range profile, and no chest in the Demo's AzimuthMap.
+	ClutterRemoval bool
 }
 
 // Has tells whether the file holds a command.
@@ -157,14 +159,78 @@ func (c Config) FFTSize() int { return 1 << bits.Len(uint(c.Samples-1)) }
 // BinM is the size of a bin in the firmware's padded FFT.
 func (c Config) BinM() float64 { return c.ResolutionM() * float64(c.Samples) / float64(c.FFTSize()) }
 
-// MaxRangeM is the farthest echo that the filter ahead of the converter passes,
-// which is 90 % of the span that the samples can hold.
+// MaxRangeM is the farthest echo that the filter ahead of the converter passes
+// well: by TI's rule, 80 % of the span that the samples can hold.
 func (c Config) MaxRangeM() float64 {
 	spanM := c.ResolutionM() * float64(c.Samples)
 	if c.Real || c.ImageBand {
 		spanM /= 2
 	}
-	return 0.9 * spanM
+	return 0.8 * spanM
+}
+
+// SerialFrameBytes is the size of a frame on the data port, without detected
+// points, whose number varies. It is 0 where the file does not settle it.
+func (c Config) SerialFrameBytes() int {
+	const header, tlvHeader, padding = 40, 8, 32
+	size := header
+	add := func(wanted bool, payload int) {
+		if wanted {
+			size += tlvHeader + payload
+		}
+	}
+	switch c.Firmware {
+	case Lab:
+		first, last := c.GateBins()
+		add(true, 128)
+		add(true, 4*max(last-first+1, 0))
+	case Demo:
+		add(c.Output.RangeProfile, 2*c.FFTSize())
+		add(c.Output.NoiseProfile, 2*c.FFTSize())
+		add(c.Output.AzimuthMap, 4*c.FFTSize()*c.mapAntennas())
+		add(c.Output.DopplerMap, 2*c.FFTSize()*c.dopplerBins())
+		add(c.Output.Stats, 24)
+		add(c.Output.Stats, 28) // temperatures
+	default:
+		return 0
+	}
+	return (size + padding - 1) / padding * padding
+}
+
+// mapAntennas leaves out the third transmitter, which looks at elevation, except on the boards whose map has all.
+func (c Config) mapAntennas() int {
+	if board, _ := LookupBoard(c.Board); board.MapsAllAntennas {
+		return c.VirtualAntennas()
+	}
+	return min(len(c.ChirpTX), 2) * c.RX()
+}
+
+func (c Config) dopplerBins() int { return 1 << bits.Len(uint(c.Loops-1)) }
+
+// SerialBytesPerS is the mean rate of SerialFrameBytes.
+func (c Config) SerialBytesPerS() float64 { return float64(c.SerialFrameBytes()) * c.FrameRateHz() }
+
+// SerialShare is how much of the data port's time that takes.
+func (c Config) SerialShare() float64 {
+	const bitsPerByte = 10 // with the start and the stop bit
+	return bitsPerByte * c.SerialBytesPerS() / float64(c.DataBaud)
+}
+
+// SampleOrder says how raw samples follow each other; it is empty if the file does not say.
+func (c Config) SampleOrder() string {
+	if !c.HasSampleOrder {
+		return ""
+	}
+	halves, receivers := "I first", "one receiver after another"
+	if c.Real {
+		halves = "real"
+	} else if c.QFirst {
+		halves = "Q first"
+	}
+	if c.Interleaved {
+		receivers = "receivers interleaved"
+	}
+	return halves + ", " + receivers
 }
 
 // Is60GHz tells an xWR68xx's file from one for the 77 GHz chips.
@@ -172,10 +238,12 @@ func (c Config) Is60GHz() bool { return c.StartGHz < 70 }
 
 // GateBins gives the first and the last bin of the Lab's range profile.
 func (c Config) GateBins() (first, last int) {
-	binM := c.BinM()
+	// The firmware takes a step of the slope for 48 kHz/µs, whatever the chip's is.
+	stepKHzPerUS := 48.279
 	if c.Is60GHz() {
-		binM *= 2.7 / 3.6 // that build reads the slope in the unit of the 77 GHz chips
+		stepKHzPerUS = 36.21
 	}
+	binM := c.BinM() * stepKHzPerUS / 48
 	bin := func(rangeM float64) int { return int(min(rangeM/binM, math.MaxUint16)) }
 	return bin(c.GateStartM), bin(c.GateEndM)
 }

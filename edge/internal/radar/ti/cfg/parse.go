@@ -42,7 +42,7 @@ func ParseParts(text string) ([]Config, error) {
 	if len(v.all("chirpComnCfg")) > 0 {
 		return nil, errors.New("it is for an xWRL chip (chirpComnCfg); Farpulse sets up the xWR1443, 1642, 1843 and 6843")
 	}
-	common := Config{Commands: commands}
+	common := Config{Commands: commands, Board: boardNamedIn(text)}
 	common.Firmware = firmwareOf(common)
 	common.readChannels(v)
 	common.readOutputs(v)
@@ -105,11 +105,14 @@ func (c *Config) readOutputs(v *values) {
 		gate := v.needed("vitalSignsCfg", 5)
 		c.GateStartM, c.GateEndM = v.number(gate, 0, "the start in m", 0, 1000), v.number(gate, 1, "the end in m", 0, 1000)
 		c.GateRX = v.whole(gate, 4, "the receiver", 0, math.MaxUint8)
-		c.Output.Magnitudes = hasGUI && v.flag(gui, 2, "clutter removal")
+		c.Output.ClutterRemoval = hasGUI && v.flag(gui, 2, "clutter removal")
 	case c.Firmware == Demo && len(gui.Args) >= 6:
 		out := &c.Output
 		for i, wanted := range []*bool{&out.Points, &out.RangeProfile, &out.NoiseProfile, &out.AzimuthMap, &out.DopplerMap, &out.Stats} {
 			*wanted = v.flag(gui, len(gui.Args)-6+i, "an output")
+		}
+		if clutter, found := v.last("clutterRemoval", 1); found && v.err == nil {
+			out.ClutterRemoval = v.flag(clutter, len(clutter.Args)-1, "the switch")
 		}
 	case c.Firmware == Demo:
 		c.Firmware = Other // many labs have a shorter guiMonitor of their own
@@ -229,7 +232,7 @@ func (c *Config) readProfile(v *values, user chirp) {
 		c.SlopeMHzPerUS = v.number(command, 7, "the slope in MHz/µs", -1e4, 1e4)
 		c.Samples = v.whole(command, 9, "the number of samples", 2, math.MaxUint16)
 		c.RateKSPS = float64(v.whole(command, 10, "the sample rate in ksps", 1, math.MaxUint16))
-		c.RXGainDB = v.number(command, 13, "the gain in dB", 0, math.MaxUint16)
+		c.RXGainDB = v.whole(command, 13, "the gain", 0, math.MaxUint16) & 0x3f // the bits above set the RF stage
 		if math.Abs(c.SlopeMHzPerUS) < 0.01 || c.CarrierGHz() < 1 {
 			v.fail(command, "a slope of %g MHz/µs gives no range", c.SlopeMHzPerUS)
 		}

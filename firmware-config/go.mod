@@ -1,0 +1,3 @@
+module github.com/farpulse/farpulse/firmware-config
+
+go 1.26.0
