@@ -28,7 +28,14 @@ type Plan struct {
 func (p Plan) live() bool { return p.WallClock != nil }
 
 // liveStart is the time of a live radar's second 0, by the wall clock as it stands now.
-func (p Plan) liveStart() time.Time { return p.WallClock().Round(0).Add(-time.Since(p.Started)) }
+func (p Plan) liveStart() time.Time {
+	for {
+		elapsed, now := time.Since(p.Started), p.WallClock()
+		if time.Since(p.Started)-elapsed < maxClockStep/10 { // or else the process was paused between the two
+			return now.Round(0).Add(-elapsed)
+		}
+	}
+}
 
 // Import is true for a source that is sent as history: all of it, ahead of real time.
 func (p Plan) Import() bool { return p.Speed > 1 && p.LengthS > 0 }

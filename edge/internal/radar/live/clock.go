@@ -29,6 +29,8 @@ type clock struct {
 	// pace is the host's seconds in one of the radar's; slew is added to it.
 	pace, slew float64
 	paces      []float64
+	// raced means that the radar has outrun the host, so its frames are of no use until its pace is known.
+	raced bool
 
 	window, lagging promptest
 	previous        *mark
@@ -52,7 +54,7 @@ func (p *promptest) add(m mark) {
 	}
 }
 
-// place gives a frame's time by the host. It reports false for a frame that the step back of a clock leaves no room for.
+// place gives a frame's time by the host. It reports false for a frame that has no true place.
 func (c *clock) place(radarS, arrivalS float64) (timeS float64, ok bool) {
 	if !c.started {
 		*c = clock{started: true, firstS: arrivalS, last: mark{radarS: radarS}, timeS: arrivalS, givenS: arrivalS, pace: 1}
@@ -66,7 +68,7 @@ func (c *clock) place(radarS, arrivalS float64) (timeS float64, ok bool) {
 	}
 	ok = true
 	if stepS < 0 || c.timeS > arrivalS+leadS {
-		c.timeS = arrivalS
+		c.timeS, c.raced = arrivalS, c.raced || leadS > 0
 		ok = c.timeS-c.givenS > math.Max(0, math.Min(stepS, maxOffsetS)/2)
 	} else if c.timeS < c.givenS {
 		ok = false
@@ -74,7 +76,7 @@ func (c *clock) place(radarS, arrivalS float64) (timeS float64, ok bool) {
 	c.last = mark{radarS, arrivalS, arrivalS - c.timeS}
 	c.catchUp()
 	c.steer()
-	if ok {
+	if ok = ok && (!c.raced || len(c.paces) >= minPaces); ok {
 		c.givenS = c.timeS
 	}
 	return c.timeS, ok

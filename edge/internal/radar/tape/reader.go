@@ -27,8 +27,13 @@ const (
 
 var reasonPattern = regexp.MustCompile(`^[a-z][a-z0-9_]{0,31}$`)
 
+type byteReader interface {
+	io.Reader
+	io.ByteReader
+}
+
 type reader struct {
-	input       *bufio.Reader
+	input       byteReader
 	description radar.Description
 	counters    radar.Counters
 	offset      int64
@@ -56,7 +61,7 @@ func Open(input io.Reader, _ radar.Hints) (radar.Stream, error) {
 	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	}
-	scout := newReader(bufio.NewReader(bytes.NewReader(ahead)))
+	scout := newReader(bytes.NewReader(ahead))
 	for frame := new(radar.Frame); scout.Next(frame) == nil; {
 		if first := frame.Event.Connected; first != nil { // no frame precedes it
 			r.description.Profile = first.Profile
@@ -67,7 +72,7 @@ func Open(input io.Reader, _ radar.Hints) (radar.Stream, error) {
 	return r, nil
 }
 
-func newReader(input *bufio.Reader) *reader {
+func newReader(input byteReader) *reader {
 	return &reader{input: input, offset: int64(headerBytes), sampledS: -1}
 }
 
