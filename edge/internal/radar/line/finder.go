@@ -18,6 +18,8 @@ type Finder struct {
 	Given string
 	// Fits tells which listed ports may be this kind of radar; nil for all.
 	Fits func(Port) bool
+	// OpenPath is [Open], except in tests.
+	OpenPath func(path string, baud int) (Line, error)
 
 	opened, known *identity
 }
@@ -38,7 +40,7 @@ func (f *Finder) Open(baud int) (Line, error) {
 	if port, ok := Lookup(ports, path); ok {
 		f.opened = &identity{Port: port, hadTwin: len(filter(ports, port.alike)) > 1}
 	}
-	return Open(path, baud)
+	return f.OpenPath(path, baud)
 }
 
 // Confirm says that the port last opened proved to be the radar's. From then on it is followed under any name.
@@ -62,7 +64,7 @@ func (f *Finder) OpenSibling(baud int) (Line, error) {
 	}
 	if port, ok := Lookup(ports, path); ok {
 		if sibling, ok := port.Sibling(ports); ok {
-			return Open(sibling.Path, baud)
+			return f.OpenPath(sibling.Path, baud)
 		}
 	}
 	return nil, fmt.Errorf("%s has no second port beside it (%w); name the radar's data port with --data-port", path, ErrNoPort)

@@ -39,7 +39,7 @@ func TestARadarIsFollowedToItsNewNameAndNoOtherDeviceIsTakenForIt(t *testing.T) 
 	t.Parallel()
 	for _, given := range []string{"", "ttyUSB0", "ttyUSB*"} {
 		hub := linetest.NewHub(t)
-		f := &line.Finder{List: hub.List, Flag: "--port"}
+		f := &line.Finder{List: hub.List, OpenPath: line.Open, Flag: "--port"}
 		if given != "" {
 			f.Given = hub.Path(given)
 		}
@@ -59,7 +59,7 @@ func TestARadarIsFollowedToItsNewNameAndNoOtherDeviceIsTakenForIt(t *testing.T) 
 func TestItNeverChoosesBetweenTwoPorts(t *testing.T) {
 	t.Parallel()
 	hub := linetest.NewHub(t)
-	f := &line.Finder{List: hub.List, Flag: "--port"}
+	f := &line.Finder{List: hub.List, OpenPath: line.Open, Flag: "--port"}
 	other := hub.Add("ttyUSB0", modem)
 	_ = mustOpen(t, f.Open).Close() // never confirmed
 	radar := hub.Add("ttyUSB1", module)
@@ -72,7 +72,7 @@ func TestTwinsWithoutASerialNumberAreToldByTheirSocket(t *testing.T) {
 	t.Parallel()
 	hub := linetest.NewHub(t)
 	ours, theirs := hub.Add("ttyUSB0", line.Port{ID: "1a86:7523", Socket: "1-1"}), hub.Add("ttyUSB1", line.Port{ID: "1a86:7523", Socket: "1-2"})
-	f := &line.Finder{List: hub.List, Given: ours.Path()}
+	f := &line.Finder{List: hub.List, OpenPath: line.Open, Given: ours.Path()}
 	finds(t, f, ours)
 	theirs.Unplug()
 	finds(t, f, ours)
@@ -87,7 +87,7 @@ func TestALinkOfTheUsersOwnHoldsWhateverItLeadsTo(t *testing.T) {
 	t.Parallel()
 	hub := linetest.NewHub(t)
 	old := hub.Add("ttyUSB0", module)
-	f := &line.Finder{List: hub.List, Given: hub.Path("bed")}
+	f := &line.Finder{List: hub.List, OpenPath: line.Open, Given: hub.Path("bed")}
 	if err := os.Symlink(old.Path(), f.Given); err != nil {
 		t.Fatal(err)
 	}
@@ -105,7 +105,7 @@ func TestATIBoardsPairOfPortsIsFoundAmongOthers(t *testing.T) {
 		hub.Add("ttyACM0", modem)
 		data := hub.Add("ttyACM1", line.Port{ID: "0451:bef3", Interface: 3, Socket: "1-3"})
 		cli := hub.Add("ttyACM2", line.Port{ID: "0451:bef3", Socket: "1-3"})
-		f := &line.Finder{List: hub.List, Fits: line.Port.IsTICommandPort}
+		f := &line.Finder{List: hub.List, OpenPath: line.Open, Fits: line.Port.IsTICommandPort}
 		if given != "" {
 			f.Given = hub.Path(given)
 		}

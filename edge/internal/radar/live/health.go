@@ -76,6 +76,8 @@ func (h *health) failed(reason wire.Reason, err error) {
 	h.sayOnce("the radar gives no readings", err.Error(), "reason", reason)
 }
 
+func (h *health) changed(err error) { h.say(slog.LevelInfo, "connecting again", "cause", err.Error()) }
+
 func (h *health) paced(pace float64, profile radar.Profile) {
 	if math.Abs(1/pace-1) > paceTolerance {
 		h.sayOnce("the radar's clock is far off, and is corrected",

@@ -259,7 +259,7 @@ func TestARadarThatCannotBeMeasuredSaysWhatWouldDo(t *testing.T) {
 		synctest.Test(t, func(t *testing.T) {
 			sending.untilS = 20
 			n := play(t, sending)
-			n.want(2, 20, "a fault", func(r wire.Reading) bool { return r.State == wire.StateFault })
+			n.want(3, 20, "a fault", func(r wire.Reading) bool { return r.State == wire.StateFault })
 			n.wantFault(11, 20, wire.ReasonRadarUnsuitable)
 			n.wantLogged(1, words)
 		})

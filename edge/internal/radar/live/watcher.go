@@ -11,6 +11,7 @@ import (
 
 	"github.com/farpulse/farpulse/edge/internal/radar"
 	"github.com/farpulse/farpulse/edge/internal/radar/line"
+	"github.com/farpulse/farpulse/edge/internal/radar/uart"
 	"github.com/farpulse/farpulse/shared/wire"
 )
 
@@ -45,9 +46,11 @@ func (w *watcher) run(ctx context.Context) error {
 		if ctx.Err() != nil || errors.Is(err, ErrEnded) {
 			return err
 		}
-		w.fault(ctx, err)
 		wait := retryAfter
-		if w.told == wire.ReasonRadarRefused {
+		if errors.Is(err, uart.ErrChanged) {
+			w.health.changed(err)
+			wait = 0 // the driver takes some seconds to tell a change, so this cannot spin
+		} else if w.fault(ctx, err); w.told == wire.ReasonRadarRefused {
 			wait = retryRefusedAfter
 		}
 		select {
