@@ -11,11 +11,12 @@ import (
 
 	"github.com/farpulse/farpulse/edge/internal/agent"
 	"github.com/farpulse/farpulse/edge/internal/pipeline"
+	"github.com/farpulse/farpulse/edge/internal/radar"
 	"github.com/farpulse/farpulse/shared/wire"
 )
 
 type analyzeCmd struct {
-	File      string `arg:"" optional:"" help:"A recording: CSV or .npy."`
+	File      string `arg:"" optional:"" help:"A recording, in any format of docs/recordings.md; - for standard input."`
 	CSV       bool   `name:"csv" xor:"output" help:"Print a row for each second."`
 	Wire      bool   `xor:"output" help:"Print the messages that run would publish, one a line, unsigned."`
 	AllTracks bool   `help:"Report everyone in view, not only the subject."`
@@ -34,7 +35,7 @@ func (c *analyzeCmd) Run(ctx context.Context, streams console) error {
 	if input.file == nil && input.lengthS == 0 {
 		return errors.New("this scenario has no end; add --seconds N")
 	}
-	processor, err := c.Source.Processing.pipeline(input.Profile())
+	processor, err := c.Source.processor(input, func(err error) { fmt.Fprintf(streams.err, "farpulse-edge: warning: %v\n", err) })
 	if err != nil {
 		return err
 	}
@@ -57,13 +58,19 @@ func (c *analyzeCmd) Run(ctx context.Context, streams console) error {
 	if err == nil {
 		output.finish()
 		if input.file != nil {
-			warnOfSkipped(streams.err, c.File, input.file)
+			remarkOn(streams.err, c.File, input.file)
 		}
 	}
 	return cmp.Or(err, out.Flush()) // the rows before a fault are good
 }
 
 func (c *analyzeCmd) report(input source, out, stderr io.Writer) report {
+	heading := fmt.Sprintf("%s\n%s", input.title, describeProfile(input.Profile()))
+	if method := c.Source.Processing.Method; input.Profile().Kind != radar.KindRates {
+		heading += fmt.Sprintf("; method %s", method)
+	} else if method != wire.MethodAuto {
+		fmt.Fprintf(stderr, "farpulse-edge: warning: --method %s is not used, since this radar gives only its own rates\n", method)
+	}
 	switch {
 	case c.Wire:
 		if c.AllTracks {
@@ -76,5 +83,5 @@ func (c *analyzeCmd) report(input source, out, stderr io.Writer) report {
 		}
 		return &csvReport{out: out}
 	}
-	return newSummaryReport(out, fmt.Sprintf("%s\n%s; method %s", input.title, describeProfile(input.Profile()), c.Source.Processing.Method))
+	return newSummaryReport(out, heading)
 }

@@ -9,6 +9,8 @@ import (
 	"github.com/farpulse/farpulse/edge/internal/claims"
 	"github.com/farpulse/farpulse/edge/internal/pipeline"
 	"github.com/farpulse/farpulse/edge/internal/radar"
+	"github.com/farpulse/farpulse/edge/internal/radar/dca1000"
+	"github.com/farpulse/farpulse/edge/internal/radar/matfile"
 	"github.com/farpulse/farpulse/edge/internal/radar/recording"
 	"github.com/farpulse/farpulse/shared/wire"
 )
@@ -18,16 +20,38 @@ type inputFlags struct {
 	CarrierGHz positive `name:"carrier-ghz" placeholder:"G" help:"The radar's carrier frequency."`
 	BinM       positive `name:"bin-m" placeholder:"M" help:"Metres between range bins."`
 	FirstBinM  *float64 `name:"first-bin-m" placeholder:"M" help:"The range of the first bin; 0 if not given."`
-	RadarCfg   string   `placeholder:"FILE" help:"The radar's configuration file. CSV and .npy do not use one."`
+	RadarCfg   string   `placeholder:"FILE" help:"The .cfg that a TI radar ran, or the name of a built-in profile."`
 	TimeUnit   string   `placeholder:"UNIT" help:"The unit of a CSV's time column: s, ms, us or ns."`
-	IgnoreTime bool     `help:"Space a CSV's rows evenly at --rate, whatever their times."`
+	IgnoreTime bool     `help:"Space a CSV's rows evenly at --rate, whatever their times; pass over a hex log's time stamps."`
+
+	Variable   string `placeholder:"NAME" help:"The array of a MAT file to read; two real ones as I,Q."`
+	TimeAxis   string `placeholder:"AXIS" help:"The axis of a MAT file's matrix along which time runs: first or last."`
+	DCALayout  string `name:"dca-layout" placeholder:"NAME" help:"The order of a DCA1000's words: two-lane, four-lane or pairs."`
+	IQOrder    string `name:"iq-order" placeholder:"ORDER" help:"Which of a DCA1000's words comes first: iq or qi."`
+	XeThruData string `name:"xethru-data" placeholder:"KIND" help:"What a XeThru's frames hold: iq, amplitude-phase or rf."`
+	CW         string `name:"cw" placeholder:"ENCODING" help:"Take the input as a CW radar's samples, with no header: text, int16 or float32."`
 }
 
-func (f inputFlags) open(path string) (*recording.File, error) {
-	return recording.Open(path, recording.Options{
+func (f inputFlags) options() recording.Options {
+	return recording.Options{
 		RateHz: float64(f.Rate), CarrierGHz: float64(f.CarrierGHz), BinM: float64(f.BinM), FirstBinM: f.FirstBinM,
 		RadarConfig: f.RadarCfg, TimeUnit: f.TimeUnit, IgnoreTime: f.IgnoreTime,
-	})
+		MAT:     matfile.Options{Variable: f.Variable, TimeAxis: f.TimeAxis},
+		DCA1000: dca1000.Options{Layout: f.DCALayout, IQOrder: f.IQOrder},
+	}
+}
+
+func (f inputFlags) hints() (radar.Hints, error) { return f.options().Hints() }
+
+func (f inputFlags) open(path string) (*recording.File, error) {
+	return recording.Open(pathOf(path), f.options())
+}
+
+func pathOf(argument string) string {
+	if argument == "-" {
+		return "/dev/stdin"
+	}
+	return argument
 }
 
 type processingFlags struct {

@@ -12,6 +12,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/google/go-cmp/cmp"
+
 	"github.com/farpulse/farpulse/edge/internal/uplink/standin"
 	"github.com/farpulse/farpulse/shared/wire"
 	"github.com/farpulse/farpulse/testkit"
@@ -145,10 +147,10 @@ func TestInspect(t *testing.T) {
 	}
 	want := inspection{
 		Format: "csv", Layout: "columns time_s, displacement_mm", Kind: "displacement",
-		Frames: 42, SkippedFrames: 1, DurationS: 2.5, LongestGapS: 0.5, RateHz: 20,
+		Frames: 42, SkippedFrames: 1, DurationS: new(2.5), LongestGapS: new(0.5), RateHz: 20,
 	}
-	if got != want {
-		t.Errorf("got %+v", got)
+	if diff := cmp.Diff(want, got); diff != "" {
+		t.Error(diff)
 	}
 }
 

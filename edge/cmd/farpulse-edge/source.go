@@ -3,10 +3,11 @@ package main
 import (
 	"errors"
 	"fmt"
-	"io"
 	"math"
 
+	"github.com/farpulse/farpulse/edge/internal/agent"
 	"github.com/farpulse/farpulse/edge/internal/radar"
+	"github.com/farpulse/farpulse/edge/internal/radar/live"
 	"github.com/farpulse/farpulse/edge/internal/radar/recording"
 	"github.com/farpulse/farpulse/edge/internal/radar/sim"
 )
@@ -64,6 +65,19 @@ func (f sourceFlags) open(path string) (source, error) {
 	return s, err
 }
 
+// processor follows a tape through its radar's faults and changes. report hears why a part of one cannot be measured.
+func (f sourceFlags) processor(input source, report func(error)) (agent.Processor, error) {
+	if input.file == nil || !input.file.IsTape() {
+		return f.Processing.pipeline(input.Profile())
+	}
+	if first := input.Profile(); first.Kind != "" { // flags that do not fit are refused as for any other file
+		if _, err := f.Processing.pipeline(first); err != nil {
+			return nil, err
+		}
+	}
+	return live.NewProcessor(func(profile radar.Profile) (live.Stage, error) { return f.Processing.pipeline(profile) }, report), nil
+}
+
 // endBy shortens the source to its whole seconds up to timeS.
 func (s *source) endBy(timeS float64) {
 	const slackS = 1e-6 // the pipeline counts a frame this near a whole second as on it
@@ -86,25 +100,4 @@ func (s source) progress(timeS int64) float64 {
 
 func errTooShort(name string) error {
 	return fmt.Errorf("%s: it is shorter than one second, so there is no reading; record for longer, or check --rate", name)
-}
-
-func warnOfSkipped(stderr io.Writer, path string, file *recording.File) {
-	if count, first := file.Skipped(); count > 0 {
-		fmt.Fprintf(stderr, "farpulse-edge: warning: %s: frames that lack a finite value or repeat a time were left out: %d, the first at %s\n",
-			path, count, first)
-	}
-}
-
-func describeProfile(p radar.Profile) string {
-	text := fmt.Sprintf("%s at %g Hz", p.Kind, p.FrameRateHz)
-	if p.CarrierGHz != 0 {
-		text += fmt.Sprintf(", %g GHz", p.CarrierGHz)
-	}
-	if p.HasRange() {
-		text += fmt.Sprintf(", %d samples from %.2f to %.2f m", p.Samples, p.FirstBinM, p.FirstBinM+float64(p.Samples-1)*p.BinM)
-	}
-	if p.Antennas > 1 {
-		text += fmt.Sprintf(", %d antennas", p.Antennas)
-	}
-	return text
 }

@@ -23,6 +23,11 @@ const (
 	quantityPhase
 	quantityI
 	quantityQ
+	// The four voltages of a six-port radar, in the order of its ports.
+	quantityB3
+	quantityB4
+	quantityB5
+	quantityB6
 )
 
 type column struct {
@@ -40,7 +45,7 @@ type header struct {
 	names     []string
 	// time is nil if there is no such column.
 	time *column
-	// signal is displacement, or phase, or I and Q.
+	// signal is displacement, or phase, or I and Q, or B3 to B6.
 	signal []column
 }
 
@@ -55,9 +60,19 @@ func plainName(name string) string {
 	}, name)
 }
 
+// withoutVolts drops the unit from a name such as "I (mV)". The scale of I and Q does not matter.
+func withoutVolts(plain string) string {
+	for _, unit := range []string{"mv", "volts", "v"} {
+		if stem, found := strings.CutSuffix(plain, unit); found {
+			return stem
+		}
+	}
+	return plain
+}
+
 func recogniseColumn(name string) (quantity, float64) {
 	plain := plainName(name)
-	switch plain {
+	switch withoutVolts(plain) {
 	case "displacementmm":
 		return quantityDisplacement, 1
 	case "displacementum":
@@ -68,10 +83,12 @@ func recogniseColumn(name string) (quantity, float64) {
 		return quantityPhase, 1
 	case "phasedeg", "phasedegrees":
 		return quantityPhase, math.Pi / 180
-	case "i", "inphase", "real":
+	case "i", "inphase", "real", "re", "radari":
 		return quantityI, 1
-	case "q", "quadrature", "imag":
+	case "q", "quadrature", "imag", "imaginary", "im", "radarq":
 		return quantityQ, 1
+	case "b3", "b4", "b5", "b6":
+		return quantityB3 + quantity(plain[1]-'3'), 1
 	}
 	for _, stem := range []string{"timestamp", "datetime", "time", "t"} {
 		if unit, found := strings.CutPrefix(plain, stem); found && (unit == "" || unit == "utc" || ticksPerSecond(unit) != 0) {
@@ -128,7 +145,7 @@ func findHeader(lines *lineReader) (header, error) {
 		return header{}, errors.New("the file is empty but for blank lines; record or copy it again")
 	}
 	return header{}, fmt.Errorf("line %d: no known signal among the columns %.80q; the header needs time_s and "+
-		"displacement_mm, or phase_rad, or I and Q", likeliestNumber, likeliest)
+		"displacement_mm, or phase_rad, or I and Q, or B3 to B6", likeliestNumber, likeliest)
 }
 
 func parseHeader(line string, delimiter rune) (header, error) {
@@ -145,7 +162,7 @@ func parseHeader(line string, delimiter rune) (header, error) {
 		// Beside a wall clock, the column that names its unit is the radar's own.
 		h.time = &times[max(0, slices.IndexFunc(times, func(c column) bool { return c.scale != 0 }))]
 	}
-	for _, signal := range [][]quantity{{quantityDisplacement}, {quantityPhase}, {quantityI, quantityQ}} {
+	for _, signal := range [][]quantity{{quantityDisplacement}, {quantityPhase}, {quantityI, quantityQ}, {quantityB3, quantityB4, quantityB5, quantityB6}} {
 		if slices.ContainsFunc(signal, func(q quantity) bool { return len(found[q]) == 0 }) {
 			continue
 		}

@@ -1,6 +1,7 @@
 package recording
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"math"
@@ -16,49 +17,49 @@ type csvDecoder struct {
 	base      timeBase
 	profile   radar.Profile
 	unwrapper unwrapper
-	share     func() float64
+	missing   []string
 
 	count, line int64
 }
 
-func openCSV(text io.Reader, share func() float64, options Options) (decoder, Description, error) {
+func openCSV(text io.Reader, options Options) (radar.Stream, error) {
 	lines := newLineReader(text)
 	h, err := findHeader(lines)
 	if err != nil {
-		return nil, Description{}, err
+		return nil, err
 	}
 	if options.IgnoreTime {
 		h.time = nil
 	}
-	d := &csvDecoder{rows: newRowReader(lines, h), share: share, unwrapper: unwrapper{low: math.Inf(1), high: math.Inf(-1)}}
-	if err := d.findProfile(options); err != nil {
-		return nil, Description{}, err
-	}
-	return d, Description{Format: "csv", Layout: h.String(), Profile: d.profile}, nil
-}
-
-func (d *csvDecoder) findProfile(options Options) error {
-	h := d.rows.header
+	d := &csvDecoder{rows: newRowReader(lines, h), unwrapper: unwrapper{low: math.Inf(1), high: math.Inf(-1)}}
 	d.profile = radar.Profile{Kind: radar.KindDisplacement, FrameRateHz: options.RateHz, CarrierGHz: options.CarrierGHz}
-	if h.signal[0].quantity == quantityI {
+	if len(h.signal) > 1 {
 		d.profile.Kind, d.profile.Samples, d.profile.Antennas = radar.KindCW, 1, 1
 	}
-	if h.time == nil && !options.IgnoreTime && options.RateHz == 0 {
-		return fmt.Errorf("line %d: no known time among the columns %.40q; name one time_s, or add %s",
-			d.rows.lines.number, h.names[:min(len(h.names), 8)], rateFlag)
+	switch {
+	case h.time != nil:
+		if d.base, err = d.findTimeBase(options); err != nil {
+			return nil, err
+		}
+		d.profile.FrameRateHz = d.base.rateHz
+	case options.RateHz == 0 && options.IgnoreTime:
+		d.missing = []string{rateFlag}
+	case options.RateHz == 0:
+		d.missing = []string{fmt.Sprintf("--rate HZ (frames a second, since line %d has no time_s among the columns %.40q)",
+			lines.number, h.names[:min(len(h.names), 8)])}
 	}
-	err := require("a CSV with the "+h.String(), need{rateFlag, h.time == nil && options.RateHz == 0},
-		need{carrierFlag, h.signal[0].quantity != quantityDisplacement && options.CarrierGHz == 0})
-	if err != nil || h.time == nil {
-		return err
+	if h.signal[0].quantity != quantityDisplacement && options.CarrierGHz == 0 {
+		d.missing = append(d.missing, carrierFlag)
 	}
-	d.base, err = d.findTimeBase(options)
-	d.profile.FrameRateHz = d.base.rateHz
-	return err
+	return d, nil
 }
 
-func (d *csvDecoder) place() string     { return fmt.Sprintf("line %d", d.line) }
-func (d *csvDecoder) progress() float64 { return d.share() }
+func (d *csvDecoder) Describe() radar.Description {
+	return radar.Description{Format: "csv", Layout: d.rows.header.String(), Profile: d.profile, Missing: d.missing}
+}
+
+func (d *csvDecoder) Counters() radar.Counters { return radar.Counters{Frames: d.count} }
+func (d *csvDecoder) place() string            { return fmt.Sprintf("line %d", d.line) }
 
 func (d *csvDecoder) nextRow() (row, error) {
 	if len(d.ahead) == 0 {
@@ -69,7 +70,7 @@ func (d *csvDecoder) nextRow() (row, error) {
 	return first, nil
 }
 
-func (d *csvDecoder) next(frame *radar.Frame) error {
+func (d *csvDecoder) Next(frame *radar.Frame) error {
 	r, err := d.nextRow()
 	if err != nil {
 		return err
@@ -77,14 +78,19 @@ func (d *csvDecoder) next(frame *radar.Frame) error {
 	if d.rows.header.time != nil {
 		frame.TimeS = d.base.seconds(r.time)
 	} else {
-		frame.TimeS = float64(d.count) / d.profile.FrameRateHz
+		frame.TimeS = float64(d.count) / cmp.Or(d.profile.FrameRateHz, 1) // without a rate, rows are only counted
 	}
 	d.count, d.line = d.count+1, r.line
 	switch signal := d.rows.header.signal[0]; signal.quantity {
 	case quantityDisplacement:
 		frame.DisplacementMM = r.values[0] * signal.scale
 	case quantityPhase:
-		frame.DisplacementMM = d.unwrapper.unwrap(r.values[0]*signal.scale) * d.profile.MMPerRad()
+		if frame.DisplacementMM = d.unwrapper.unwrap(r.values[0] * signal.scale); d.profile.CarrierGHz != 0 {
+			frame.DisplacementMM *= d.profile.MMPerRad()
+		}
+	case quantityB3:
+		b3, b4, b5, b6 := r.values[0], r.values[1], r.values[2], r.values[3]
+		frame.IQ = append(frame.IQ[:0], complex(b5-b6, b3-b4))
 	default:
 		frame.IQ = append(frame.IQ[:0], complex(r.values[0], r.values[1]))
 	}
@@ -96,8 +102,8 @@ func (d *csvDecoder) next(frame *radar.Frame) error {
 type unwrapper struct{ low, high, last, turns float64 }
 
 func (u *unwrapper) unwrap(phaseRad float64) float64 {
-	const roundingRad = 0.01
-	if math.IsNaN(phaseRad) || math.Abs(phaseRad) > maxDisplacementMM {
+	const roundingRad, mostRad = 0.01, 1e9
+	if math.IsNaN(phaseRad) || math.Abs(phaseRad) > mostRad {
 		return math.NaN()
 	}
 	started := u.low <= u.high

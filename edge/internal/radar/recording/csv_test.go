@@ -108,7 +108,7 @@ func TestCSVFaults(t *testing.T) {
 		"unknown column":    {content: "Night 1\ntime_s,chest\n0,1\n", want: []string{"line 2", `"time_s,chest"`, "displacement_mm"}},
 		"no time":           {content: "when,displacement_mm\n0,1\n", want: []string{"line 1", "when", "--rate"}},
 		"twice":             {content: "time_s,phase_rad,Phase (rad)\n", want: []string{"columns 2 and 3"}},
-		"no carrier":        {content: "time_s,phase_rad\n0,1\n", want: []string{"--carrier-ghz"}},
+		"no carrier":        {content: "time_s,phase_rad\n0,1\n0.1,2\n", want: []string{"--carrier-ghz"}},
 		"header alone":      {content: "time_s,displacement_mm\n", want: []string{"fewer than two rows"}},
 		"no values":         {content: "time_s,displacement_mm\n0,\n0.1,NaN\n", want: []string{"no frame with finite values"}},
 		"backwards":         {content: withLine("1.00,0.1000\n"), want: []string{"line 63", "backwards", "sort"}},

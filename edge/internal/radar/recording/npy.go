@@ -1,10 +1,10 @@
 package recording
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"slices"
 
 	"github.com/farpulse/farpulse/edge/internal/radar"
@@ -29,26 +29,24 @@ type npyDecoder struct {
 	frame                   int64
 }
 
-func openNPY(file io.ReaderAt, info fs.FileInfo, options Options) (decoder, Description, error) {
-	if !info.Mode().IsRegular() {
-		return nil, Description{}, errors.New("a .npy array cannot be read from a pipe; save it to a file")
-	}
+func openNPY(file io.ReaderAt, size int64, hints radar.Hints) (radar.Stream, error) {
 	header, err := readNPYHeader(file)
 	if err != nil {
-		return nil, Description{}, err
+		return nil, err
 	}
 	profile, err := npyProfile(header)
 	if err != nil {
-		return nil, Description{}, err
+		return nil, err
+	}
+	profile.FrameRateHz, profile.CarrierGHz = hints.RateHz, hints.CarrierGHz
+	if profile.HasRange() {
+		profile.BinM, profile.FirstBinM = hints.BinM, orZero(hints.FirstBinM)
 	}
 	d := &npyDecoder{file: file, header: header, profile: profile}
-	if whole := (info.Size() - header.dataStart) / d.frameBytes(); whole < d.frames() {
-		return nil, Description{}, fmt.Errorf("the file is cut off after %d of its %d frames; copy or save it again", whole, d.frames())
+	if whole := (size - header.dataStart) / d.frameBytes(); whole < d.frames() {
+		return nil, fmt.Errorf("the file is cut off after %d of its %d frames; copy or save it again", whole, d.frames())
 	}
-	if err := d.complete(options); err != nil {
-		return nil, Description{}, err
-	}
-	return d, Description{Format: "npy", Layout: header.String(), Profile: d.profile}, nil
+	return d, nil
 }
 
 // npyProfile tells the kind of frame from the array's type and shape.
@@ -77,22 +75,28 @@ func npyProfile(header npyHeader) (radar.Profile, error) {
 	return radar.Profile{Kind: kind, Antennas: int(antennas), Samples: int(samples)}, nil
 }
 
-func (d *npyDecoder) complete(options Options) error {
-	d.profile.FrameRateHz, d.profile.CarrierGHz = options.RateHz, options.CarrierGHz
-	if d.profile.HasRange() {
-		d.profile.BinM, d.profile.FirstBinM = options.BinM, options.firstBinM()
+func (d *npyDecoder) Describe() radar.Description {
+	description := radar.Description{Format: "npy", Layout: d.header.String(), Profile: d.profile}
+	if d.profile.FrameRateHz == 0 {
+		description.Missing = append(description.Missing, rateFlag)
 	}
-	return require("a .npy array", need{rateFlag, options.RateHz == 0}, need{carrierFlag, options.CarrierGHz == 0},
-		need{binFlag, d.profile.HasRange() && options.BinM == 0})
+	if d.profile.CarrierGHz == 0 {
+		description.Missing = append(description.Missing, carrierFlag)
+	}
+	if d.profile.HasRange() && d.profile.BinM == 0 {
+		description.Missing = append(description.Missing, binFlag)
+	}
+	return description
 }
+
+func (d *npyDecoder) Counters() radar.Counters { return radar.Counters{Frames: d.frame} }
 
 func (d *npyDecoder) frames() int64     { return d.header.shape[0] }
 func (d *npyDecoder) width() int        { return d.profile.Antennas * d.profile.Samples }
 func (d *npyDecoder) frameBytes() int64 { return int64(d.width() * d.header.element.bytes) }
-func (d *npyDecoder) place() string     { return fmt.Sprintf("frame %d", d.frame) }
-func (d *npyDecoder) progress() float64 { return float64(d.frame) / float64(d.frames()) }
+func (d *npyDecoder) Progress() float64 { return float64(d.frame) / float64(d.frames()) }
 
-func (d *npyDecoder) next(frame *radar.Frame) error {
+func (d *npyDecoder) Next(frame *radar.Frame) error {
 	if d.frame == d.frames() {
 		return io.EOF
 	}
@@ -103,7 +107,7 @@ func (d *npyDecoder) next(frame *radar.Frame) error {
 			return err
 		}
 	}
-	frame.TimeS = float64(d.frame) / d.profile.FrameRateHz
+	frame.TimeS = float64(d.frame) / cmp.Or(d.profile.FrameRateHz, 1) // without a rate, frames are only counted
 	frame.IQ, frame.RF = frame.IQ[:0], frame.RF[:0]
 	element := d.header.element
 	for antenna := range d.profile.Antennas {

@@ -24,7 +24,7 @@ type numberReader struct {
 	// certain is false while every mark has looked like the one in 1,234.
 	certain bool
 	// Until then, a column that holds both 999 and 1,234 is in doubt.
-	hasHundreds, hasGroups [quantityQ + 1]bool
+	hasHundreds, hasGroups [quantityB6 + 1]bool
 }
 
 // missing is true for a cell that says that it has no value, as a spreadsheet's #DIV/0! does.

@@ -2,9 +2,12 @@ package recording
 
 import (
 	"fmt"
-	"strings"
+	"slices"
 
 	"github.com/farpulse/farpulse/edge/internal/radar"
+	"github.com/farpulse/farpulse/edge/internal/radar/dca1000"
+	"github.com/farpulse/farpulse/edge/internal/radar/matfile"
+	"github.com/farpulse/farpulse/edge/internal/radar/ti/cfg"
 )
 
 // Options supply what a file does not say. The zero value of each is "not
@@ -15,12 +18,48 @@ type Options struct {
 	BinM       float64
 	// FirstBinM is the range of the first bin; 0 m if not given.
 	FirstBinM *float64
-	// RadarConfig is the path of the radar's own configuration file.
+	// RadarConfig is the path of a TI .cfg file, or the name of a built-in profile.
 	RadarConfig string
 	// TimeUnit is that of a CSV's time column: "s", "ms", "us" or "ns".
 	TimeUnit string
-	// IgnoreTime spaces a CSV's rows evenly at RateHz, whatever their times.
+	// IgnoreTime spaces a CSV's rows evenly at RateHz, whatever their times, and passes over a hex log's stamps.
 	IgnoreTime bool
+
+	MAT     matfile.Options
+	DCA1000 dca1000.Options
+}
+
+// The flags that only some formats take.
+const (
+	configFlag    = "--radar-cfg"
+	variableFlag  = "--variable"
+	timeAxisFlag  = "--time-axis"
+	dcaLayoutFlag = "--dca-layout"
+	iqOrderFlag   = "--iq-order"
+)
+
+type formatFlag struct{ name, value string }
+
+// formatFlags lists those of them that are given.
+func (o Options) formatFlags() []formatFlag {
+	return slices.DeleteFunc([]formatFlag{
+		{configFlag, o.RadarConfig}, {variableFlag, o.MAT.Variable}, {timeAxisFlag, o.MAT.TimeAxis},
+		{dcaLayoutFlag, o.DCA1000.Layout}, {iqOrderFlag, o.DCA1000.IQOrder},
+	}, func(f formatFlag) bool { return f.value == "" })
+}
+
+// Hints checks the options that every radar takes, and reads the configuration.
+func (o Options) Hints() (hints radar.Hints, err error) {
+	if err := o.validate(); err != nil {
+		return radar.Hints{}, err
+	}
+	hints = radar.Hints{RateHz: o.RateHz, CarrierGHz: o.CarrierGHz, BinM: o.BinM, FirstBinM: o.FirstBinM}
+	if o.RadarConfig != "" {
+		if hints.Config, err = cfg.Load(o.RadarConfig); err != nil {
+			return radar.Hints{}, fmt.Errorf("%s: %w", configFlag, err)
+		}
+	}
+	return hints, nil
 }
 
 const (
@@ -30,7 +69,7 @@ const (
 )
 
 func (o Options) validate() error {
-	firstBinM := o.firstBinM()
+	firstBinM := orZero(o.FirstBinM)
 	for _, flag := range []struct {
 		name, meaning    string
 		value, low, high float64
@@ -50,29 +89,9 @@ func (o Options) validate() error {
 	return nil
 }
 
-func (o Options) firstBinM() float64 {
-	if o.FirstBinM == nil {
+func orZero(value *float64) float64 {
+	if value == nil {
 		return 0
 	}
-	return *o.FirstBinM
-}
-
-// need is a value that a file may lack.
-type need struct {
-	flag    string
-	missing bool
-}
-
-// require names every missing flag at once, so that one more try is enough.
-func require(subject string, needs ...need) error {
-	var flags []string
-	for _, n := range needs {
-		if n.missing {
-			flags = append(flags, n.flag)
-		}
-	}
-	if len(flags) == 0 {
-		return nil
-	}
-	return fmt.Errorf("%s does not say all about its radar; add %s", subject, strings.Join(flags, " and "))
+	return *value
 }

@@ -3,64 +3,53 @@
 package recording
 
 import (
-	"bufio"
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
-	"math"
 	"os"
+	"slices"
+	"strings"
 
 	"github.com/farpulse/farpulse/edge/internal/radar"
+	"github.com/farpulse/farpulse/edge/internal/radar/tape"
 	"github.com/farpulse/farpulse/shared/wire"
 )
 
-// MaxGapS is the longest time between two usable frames. Every second of a gap
-// becomes a row, so one mistyped time could otherwise cause billions.
-const MaxGapS = 3600
-
-// No radar gives a larger value, and squares of it stay far from overflow.
-const (
-	maxMagnitude      = 1e15
-	maxDisplacementMM = 1e9
-)
-
-// decoder reads one format.
-type decoder interface {
-	// next fills frame, with NaN for what is missing, or returns io.EOF.
-	next(frame *radar.Frame) error
+// table is a stream whose times were written by whoever saved it, so a bad one is theirs to correct.
+type table interface {
 	// place names the frame last read, such as "line 12".
 	place() string
-	// progress is the share of the file that has been read.
-	progress() float64
-}
-
-// Description says what a file was recognised as.
-type Description struct {
-	// Format is "csv" or "npy".
-	Format string
-	// Layout names the columns in use, or the array's type and shape.
-	Layout  string
-	Profile radar.Profile
 }
 
 // File is a recording, open for reading. It is a [radar.Source].
 type File struct {
-	file        *os.File
-	decoder     decoder
-	description Description
+	file    *os.File
+	input   *input
+	stream  radar.Stream
+	profile radar.Profile
 
-	frames       int64
-	lastTimeS    float64
-	skipped      int64
-	firstSkipped string
+	timeline        timeline
+	frames, skipped int64
+	firstSkipped    string
 }
 
 var _ radar.Source = (*File)(nil)
 
-// Open recognises a recording and checks that the options complete it.
+// Open recognises a recording, and checks that it can be measured with these options.
 func Open(path string, options Options) (*File, error) {
+	file, err := Inspect(path, options)
+	if err != nil {
+		return nil, err
+	}
+	if err := file.checkMeasurable(); err != nil {
+		return nil, errors.Join(fmt.Errorf("%s: %w", path, err), file.Close())
+	}
+	return file, nil
+}
+
+// Inspect opens a recording even if its frames can only be counted. Its description then says why.
+func Inspect(path string, options Options) (*File, error) {
 	if err := options.validate(); err != nil {
 		return nil, err
 	}
@@ -68,11 +57,15 @@ func Open(path string, options Options) (*File, error) {
 	if err != nil {
 		return nil, explainOpen(path, err)
 	}
-	recording := &File{file: file}
-	if err := recording.recognise(options); err != nil {
+	f := &File{file: file}
+	if f.input, err = newInput(file, options); err == nil {
+		f.stream, err = f.input.open()
+	}
+	if err != nil {
 		return nil, errors.Join(fmt.Errorf("%s: %w", path, err), file.Close())
 	}
-	return recording, nil
+	f.profile = f.stream.Describe().Profile
+	return f, nil
 }
 
 func explainOpen(path string, err error) error {
@@ -85,75 +78,78 @@ func explainOpen(path string, err error) error {
 	return fmt.Errorf("%w; check the path", err)
 }
 
-func (f *File) recognise(options Options) error {
-	info, err := f.file.Stat()
-	if err != nil {
-		return err
-	}
-	if info.IsDir() {
-		return errors.New("this is a directory; name one recording inside it")
-	}
-	counted := &countingReader{reader: f.file, size: info.Size()}
-	input := bufio.NewReader(counted)
-	head, err := input.Peek(512)
+func (f *File) checkMeasurable() error {
+	d := f.stream.Describe()
 	switch {
-	case err != nil && !errors.Is(err, io.EOF):
-		return err
-	case len(head) == 0:
-		return errors.New("the file is empty; record or copy it again")
-	case bytes.HasPrefix(head, []byte(npyMagic)):
-		f.decoder, f.description, err = openNPY(f.file, info, options)
-	case textEncoding(head) != nil:
-		f.decoder, f.description, err = openCSV(textEncoding(head).Reader(input), counted.progress, options)
-	default:
-		return explainBinary(head)
+	case f.IsTape():
+		return nil
+	case d.Profile.Kind == radar.KindNoPhase:
+		return fmt.Errorf("it holds no phase, so no heart rate or breathing: %s", strings.Join(append([]string{d.Layout}, d.Notes...), "; "))
+	case len(d.Missing) > 0:
+		return fmt.Errorf("this %s recording does not say all about its radar; add %s", d.Format, strings.Join(d.Missing, " and "))
 	}
-	if err != nil {
-		return err
-	}
-	if options.RadarConfig != "" {
-		return fmt.Errorf("a %s recording does not use --radar-cfg, which describes raw captures; leave it out", f.description.Format)
-	}
-	if err := f.description.Profile.Validate(); err != nil {
+	if err := d.Profile.Validate(); err != nil {
 		return fmt.Errorf("%w; check the file's layout and the input flags", err)
 	}
 	return nil
 }
 
-func explainBinary(head []byte) error {
-	switch {
-	case bytes.HasPrefix(head, []byte("PK\x03\x04")):
-		return errors.New("this is a ZIP archive, such as .npz or .xlsx; unpack it, or save the sheet as CSV")
-	case bytes.HasPrefix(head, []byte("\x1f\x8b")):
-		return errors.New("the file is compressed; unpack it with gunzip")
+// Describe says what the file was recognised as. Reading may add notes.
+func (f *File) Describe() radar.Description {
+	d := f.stream.Describe()
+	d.Notes = slices.Concat(f.input.notes, d.Notes)
+	if f.input.hex != nil {
+		d.Layout += ", written as hex"
 	}
-	return errors.New("the file is neither CSV nor a NumPy .npy array; convert it to one of them (docs/recordings.md)")
+	if f.timeline.breaks > 0 {
+		d.Notes = append(d.Notes, fmt.Sprintf("where the log's time runs backwards or leaps, %d s are taken to have passed; that happens %d times",
+			breakS, f.timeline.breaks))
+	}
+	return d
 }
 
-// Describe says what the file was recognised as.
-func (f *File) Describe() Description { return f.description }
+// IsTape tells whether the frames include a live radar's events, and may change their profile.
+func (f *File) IsTape() bool { return f.input.format == tape.Format }
 
 // Profile describes the frames.
-func (f *File) Profile() radar.Profile { return f.description.Profile }
+func (f *File) Profile() radar.Profile { return f.profile }
 
 // Origin marks the data as replayed.
 func (f *File) Origin() wire.Origin { return wire.OriginReplay }
 
 // Progress is the share of the file that has been read; 0 for a pipe.
-func (f *File) Progress() float64 { return f.decoder.progress() }
+func (f *File) Progress() float64 {
+	if seeking, ok := f.stream.(interface{ Progress() float64 }); ok {
+		return seeking.Progress()
+	}
+	return f.input.counted.progress()
+}
+
+// Counters tell how well the file has come through so far. Skipped frames are not among its Frames.
+func (f *File) Counters() radar.Counters {
+	counters := f.stream.Counters()
+	counters.Frames -= f.skipped
+	counters.SkippedBytes += f.input.skippedBytes
+	return counters
+}
 
 // Skipped counts the frames left out so far, and says where the first was.
 func (f *File) Skipped() (count int64, first string) { return f.skipped, f.firstSkipped }
 
 // Close closes the file.
-func (f *File) Close() error { return f.file.Close() }
+func (f *File) Close() error {
+	if closer, ok := f.stream.(io.Closer); ok {
+		return errors.Join(closer.Close(), f.file.Close())
+	}
+	return f.file.Close()
+}
 
 // Next gives the next usable frame. One that lacks a finite value or repeats
 // the time before it is left out, and so shows as a gap.
 func (f *File) Next(frame *radar.Frame) error {
 	err := f.next(frame)
 	if errors.Is(err, io.EOF) {
-		if f.frames > 0 {
+		if f.frames > 0 || f.checkMeasurable() != nil {
 			return io.EOF
 		}
 		err = errors.New("it holds no frame with finite values; record or export it again")
@@ -161,68 +157,28 @@ func (f *File) Next(frame *radar.Frame) error {
 	if err != nil {
 		return fmt.Errorf("%s: %w", f.file.Name(), err)
 	}
+	f.frames++
 	return nil
 }
 
 func (f *File) next(frame *radar.Frame) error {
+	rows, isTable := f.stream.(table)
 	for {
-		if err := f.decoder.next(frame); err != nil {
+		if err := f.stream.Next(frame); err != nil || f.IsTape() {
 			return err
 		}
-		stepS := frame.TimeS - f.lastTimeS
-		switch {
-		case stepS < 0:
-			return fmt.Errorf("%s: time runs backwards, from %.10g s to %.10g s; sort the rows by time, or split the file there",
-				f.decoder.place(), f.lastTimeS, frame.TimeS)
-		case stepS > MaxGapS:
-			return fmt.Errorf("%s: a gap from %.10g s to %.10g s is over the limit of %d s; correct the time, or split the file there",
-				f.decoder.place(), f.lastTimeS, frame.TimeS, MaxGapS)
-		case (stepS > 0 || stepS == 0 && f.frames == 0) && usable(frame, f.Profile().Kind):
-			f.frames++
-			f.lastTimeS = frame.TimeS
+		if !isTable {
+			frame.TimeS = f.timeline.mend(frame.TimeS)
+		} else if err := f.timeline.check(frame.TimeS); err != nil {
+			return fmt.Errorf("%s: %w", rows.place(), err)
+		}
+		if f.profile.Admits(frame) && f.timeline.advance(frame.TimeS, f.profile.HasPhase() && !frame.ClaimOnly) {
 			return nil
 		}
-		if f.skipped++; f.skipped == 1 {
-			f.firstSkipped = f.decoder.place()
+		if f.skipped++; f.skipped == 1 && isTable {
+			f.firstSkipped = rows.place()
+		} else if f.skipped == 1 {
+			f.firstSkipped = fmt.Sprintf("frame %d", f.frames+1)
 		}
 	}
-}
-
-func usable(frame *radar.Frame, kind radar.Kind) bool {
-	within := func(value float64) bool { return math.Abs(value) <= maxMagnitude } // false for NaN
-	switch kind {
-	case radar.KindDisplacement:
-		return math.Abs(frame.DisplacementMM) <= maxDisplacementMM
-	case radar.KindUWBRF:
-		for _, value := range frame.RF {
-			if !within(value) {
-				return false
-			}
-		}
-	default:
-		for _, value := range frame.IQ {
-			if !within(real(value)) || !within(imag(value)) {
-				return false
-			}
-		}
-	}
-	return true
-}
-
-type countingReader struct {
-	reader     io.Reader
-	read, size int64
-}
-
-func (c *countingReader) Read(buffer []byte) (int, error) {
-	n, err := c.reader.Read(buffer)
-	c.read += int64(n)
-	return n, err
-}
-
-func (c *countingReader) progress() float64 {
-	if c.size == 0 {
-		return 0
-	}
-	return min(1, float64(c.read)/float64(c.size))
 }

@@ -78,7 +78,7 @@ func TestWhatIsNoRecording(t *testing.T) {
 		"blank lines":           write(t, "\n \r\n"),
 		"ZIP archive":           write(t, "PK\x03\x04\x14\x00\x00\x00\x00\x00"),
 		"gunzip":                write(t, "\x1f\x8b\x08\x00\x00\x00\x00\x00"),
-		"neither CSV nor":       write(t, strings.Repeat("\x02\x01\x04\x03", 200)),
+		"baud rate":             write(t, strings.Repeat("\x02\x01\x04\x03", 200)),
 		"line 1 is longer than": write(t, strings.Repeat("1,", 50_000)),
 	} {
 		_, _, err := read(path, recording.Options{})

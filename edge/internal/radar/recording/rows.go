@@ -13,9 +13,10 @@ const minRowsForWidth = 10
 
 // row is one line of numbers, in the file's own units.
 type row struct {
-	line   int64
-	time   float64
-	values [2]float64
+	line int64
+	time float64
+	// values follow the header's signal.
+	values [4]float64
 }
 
 // rowReader reads the lines below a header.
@@ -93,10 +94,8 @@ func (r *rowReader) parse(cells []string) (row, error) {
 		switch cell := cells[c.index]; c.quantity {
 		case quantityTime:
 			parsed.time, err = r.parseTime(cell)
-		case quantityQ:
-			parsed.values[1], err = r.numbers.parse(cell, c.quantity)
 		default:
-			parsed.values[0], err = r.numbers.parse(cell, c.quantity)
+			parsed.values[c.quantity-r.header.signal[0].quantity], err = r.numbers.parse(cell, c.quantity)
 		}
 		if err != nil {
 			if plainName(cells[c.index]) == plainName(c.name) {

@@ -24,6 +24,7 @@ const (
 // not text. Legacy code pages pass as they are, since numbers are ASCII in all.
 func textEncoding(head []byte) *encoding.Decoder {
 	starts := func(mark string) bool { return bytes.HasPrefix(head, []byte(mark)) }
+	head = head[:min(len(head), 512)]
 	var decoder *encoding.Decoder
 	switch {
 	case starts("\xff\xfe\x00\x00"), starts("\x00\x00\xfe\xff"):
