@@ -25,6 +25,7 @@ const NO_RATE_IN_STATE: Record<State, string> = {
 const REASONS = new Map([
   ["people_merged", "Two people too close to tell apart"],
   ["no_frames", "The radar sends nothing"],
+  ["frames_lost", "Too much of the radar's data is lost"],
   ["frozen_signal", "The radar's signal is frozen"],
   ["no_estimate", "The radar module has no estimate"],
   ["stuck_module", "The radar module is stuck: switch it off and on"],

@@ -28,6 +28,7 @@ const (
 	ReasonWeakPulse       Reason = "weak_pulse"       // the signal does not support a rate
 	ReasonPeopleMerged    Reason = "people_merged"    // two people are too close to tell apart
 	ReasonNoFrames        Reason = "no_frames"        // the radar sends nothing
+	ReasonFramesLost      Reason = "frames_lost"      // too few frames arrive to read a pulse
 	ReasonFrozenSignal    Reason = "frozen_signal"    // the radar repeats one value
 	ReasonNoEstimate      Reason = "no_estimate"      // a module that gives only rates has none
 	ReasonStuckModule     Reason = "stuck_module"     // a module repeats its rates with no signal behind them

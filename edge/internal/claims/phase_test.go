@@ -87,3 +87,28 @@ func TestAStuckModuleHidesNoPause(t *testing.T) {
 		}
 	}
 }
+
+func TestTooFewFramesGiveNoRate(t *testing.T) {
+	t.Parallel()
+	processor := start(t, radar.Profile{Kind: radar.KindDisplacement, FrameRateHz: frameRateHz})
+	var readings []wire.Reading
+	for i := range 90*frameRateHz + 1 {
+		// One gap and every other frame lost are borne; four in five lost are not.
+		switch timeS := float64(i) / frameRateHz; {
+		case timeS > 10.2 && timeS < 10.9, timeS > 20 && timeS < 30 && i%2 != 0, timeS > 30 && timeS < 60 && i%5 != 0:
+		default:
+			for _, second := range processor.Push(&radar.Frame{TimeS: timeS, DisplacementMM: breathingMM(i)}) {
+				readings = append(readings, second.Subject)
+			}
+		}
+	}
+	for _, r := range readings {
+		lost := r.State == wire.StateFault && r.Reason == wire.ReasonFramesLost
+		if r.TimeS >= 34 && r.TimeS <= 60 && !lost || (r.TimeS <= 30 || r.TimeS > 61) && r.State == wire.StateFault {
+			t.Errorf("%v", r.CSVCells())
+		}
+	}
+	if last := readings[89]; last.State != wire.StateStill {
+		t.Errorf("it does not recover: %v", last.CSVCells())
+	}
+}

@@ -76,6 +76,7 @@ func explain(reading wire.Reading) string {
 		string(wire.ReasonWeakPulse):       "the pulse was too weak to trust",
 		string(wire.ReasonPeopleMerged):    "two people were too close to tell apart",
 		string(wire.ReasonNoFrames):        "the radar gave no frames",
+		string(wire.ReasonFramesLost):      "too many of the radar's frames were lost",
 		string(wire.ReasonFrozenSignal):    "the radar repeated one value",
 		string(wire.ReasonNoEstimate):      "the module had no estimate",
 		string(wire.ReasonStuckModule):     "the module repeated its rates with no signal behind them",
