@@ -22,7 +22,7 @@ const (
 func (t *tracker) assign(peaks []peak) {
 	for i, p := range peaks {
 		switch owner := t.nearestTrack(p.bin); {
-		case owner != nil && t.distanceM(owner.bin, p.bin) <= owner.reachM():
+		case owner != nil && t.distanceM(owner.bin, p.bin) <= owner.reachM(t.bodyPower(p.bin)):
 			if owner.unseenS > 0 && owner.accepts(t.bodyPower(p.bin)) {
 				t.follow(owner, p)
 			}

@@ -79,10 +79,15 @@ func (t *track) visit() { t.visited, t.asBeforeS = t.seenS >= settledS, 0 }
 // moving holds during movement at the chest, and while that movement is seen to lead away.
 func (t *track) moving() bool { return t.calmS == 0 || (t.departed && t.calmS < goneAfterS) }
 
-// reachM is how far from its last place the chest may be found.
-func (t *track) reachM() float64 {
-	if t.disturbed && !t.visited && !t.departed {
+// reachM is how far from its last place the chest may be found, as a peak of that power.
+func (t *track) reachM(power float64) float64 {
+	switch {
+	case t.visited || t.departed:
+	case t.disturbed:
 		return shiftM
+	case t.unseenS > 1 && power > t.power/2:
+		// The track may have begun on a limb that has since come to rest.
+		return gateM
 	}
 	return driftM
 }

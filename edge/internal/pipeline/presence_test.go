@@ -83,6 +83,13 @@ func TestABreathingPauseIsTimedAndEnds(t *testing.T) {
 	})
 }
 
+func TestAPauseThatBeganBeforeTheStartIsFound(t *testing.T) {
+	eachSeed(t, func(t *testing.T, seed uint64) {
+		p := person(1.2, 66, 15, sim.Event{Action: sim.ActionPause}, sim.Event{Action: sim.ActionHeartRate, To: 56, ForS: 40})
+		simulate(t, furnished(seed, 60, module(), p)).always(t, 40, 60, "a pause", paused)
+	})
+}
+
 func TestTurningOverKeepsTheTrack(t *testing.T) {
 	for _, forS := range []float64{2, 10} {
 		t.Run(fmt.Sprint(forS, " s"), func(t *testing.T) {

@@ -30,6 +30,8 @@ type room struct {
 	// calmS counts the seconds since the start or since movement in the zone.
 	calmS, frozenS int
 	moved          bool
+	// vacant holds from an absent second until movement or a person.
+	vacant bool
 }
 
 // update takes a second and gives the echoes to drop.
@@ -130,6 +132,10 @@ func (r *room) subjectReading(scene chest.Scene) wire.Reading {
 	case r.calmS < searchS && !r.companyMoves():
 		reading.State = wire.StateSettling
 	}
+	if r.vacant && r.subject == nil && reading.State == wire.StateSettling {
+		reading.State = wire.StateAbsent
+	}
+	r.vacant = reading.State == wire.StateAbsent
 	fault := wire.Reading{State: wire.StateFault, Track: reading.Track}
 	if reading.PauseS != nil && *reading.PauseS > 0 {
 		fault.PauseS = reading.PauseS

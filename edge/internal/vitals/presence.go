@@ -1,11 +1,17 @@
 package vitals
 
-import "github.com/farpulse/farpulse/edge/internal/vitals/pulse"
+import (
+	"slices"
+
+	"github.com/farpulse/farpulse/edge/internal/vitals/pulse"
+)
 
 const (
 	// An echo becomes a person once the network's log odds of life have summed to
 	// proofOfLife beyond doubtOfLife a second; no one second counts for more than mostProof.
 	doubtOfLife, mostProof, proofOfLife = 2.0, 3.0, 12.0
+	// With no breath to show for it, a heart must change its rate by this share within this time.
+	minWander, wanderMemoryS = 0.025, 15
 	// Below these log odds nothing lives in an echo.
 	lifeless = -2.0
 	// Movement for this long may be someone leaving.
@@ -18,8 +24,8 @@ const (
 type presence struct {
 	proof     float64
 	confirmed bool
-	// dismissed holds from a long time without life until it is half proved.
-	dismissed bool
+	// breathless holds the confident heart rates of the last seconds without breath.
+	breathless []float64
 	// movedS counts the seconds of the latest movement, and calmS those since.
 	movedS, calmS int
 	// unseen holds from movement until life shows again.
@@ -36,17 +42,29 @@ func (p *presence) endSecond(moving bool, estimate *pulse.Estimate) {
 	if estimate == nil || moving {
 		return
 	}
-	p.proof = min(max(p.proof+min(estimate.Life-doubtOfLife, mostProof), 0), proofOfLife)
+	proof := min(estimate.Life-doubtOfLife, mostProof)
+	if p.mayBeMachine(estimate) {
+		proof = min(proof, -1)
+	}
+	p.proof = min(max(p.proof+proof, 0), proofOfLife)
 	p.confirmed = p.confirmed || p.proof == proofOfLife
 	if p.calmS >= forgetMovementS && estimate.Life > doubtOfLife {
 		p.unseen = false
 	}
 }
 
-// nobody tells whether an unconfirmed echo is taken for nobody; longEnough, whether it has had time to show life.
-func (p *presence) nobody(longEnough bool) bool {
-	p.dismissed = (p.dismissed && p.proof < proofOfLife/2) || (longEnough && p.proof == 0)
-	return p.dismissed && !p.settling()
+// mayBeMachine tells whether all that the echo shows is a pulse that does not wander as a heart's does.
+func (p *presence) mayBeMachine(estimate *pulse.Estimate) bool {
+	if estimate.Pause < pauseEnds {
+		p.breathless = p.breathless[:0]
+		return false
+	}
+	if estimate.Confidence < MinConfidence {
+		return true
+	}
+	p.breathless = remember(p.breathless, estimate.BPM, wanderMemoryS)
+	slowest, fastest := slices.Min(p.breathless), slices.Max(p.breathless)
+	return fastest < (1+minWander)*slowest || !pulse.Right(fastest, slowest)
 }
 
 // settling holds while a long movement still fills the network's view.

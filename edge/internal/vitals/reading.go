@@ -96,7 +96,7 @@ func (m *Monitor) state(moving bool, result Result) wire.State {
 		return wire.StateAbsent
 	case moving:
 		return wire.StateMoving
-	case !result.Person && m.presence.nobody(filledS >= nobodyAfterS):
+	case !result.Person && filledS >= nobodyAfterS && m.presence.proof == 0 && !m.presence.settling():
 		return wire.StateAbsent
 	case !result.Person || result.Estimate == nil || filledS < settleS || m.presence.settling():
 		return wire.StateSettling
