@@ -4,6 +4,8 @@ PREFIX ?= /usr/local
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev)
 # RACE=1 runs the Go tests under the race detector.
 RACE ?=
+# How long `make fuzz` runs each target.
+FUZZTIME ?= 2m
 
 INFLUXD_VERSION := v1.8.10
 GOLANGCI_LINT_VERSION := v2.15.0
@@ -11,10 +13,11 @@ GOLANGCI_LINT_VERSION := v2.15.0
 # Not every shell expands the ~ in PREFIX=~/dir.
 INSTALL_DIR = $(DESTDIR)$(patsubst ~/%,$(HOME)/%,$(PREFIX))/bin
 TOOLS := .tools
-MODULES := shared edge cloud dashboards testkit e2e
+MODULES := shared edge cloud dashboards firmware-config testkit e2e
 PACKAGES := $(MODULES:%=./%/...)
 # The race detector slows these tenfold, so their long tests are tagged !race and run apart.
 NUMERIC_PACKAGES := ./shared/dsp/... $(patsubst %,./edge/internal/%/...,chest vitals pipeline classic radar/sim trainset)
+NUMERIC_PACKAGES += $(patsubst %,./edge/internal/%/...,claims radar/ti radar/dca1000 radar/matfile)
 LDFLAGS = -X main.version=$(VERSION)
 NPM := npm --prefix dashboards
 NODE_MODULES := dashboards/node_modules/.package-lock.json
@@ -24,7 +27,7 @@ PYTHON_SOURCES := . ../../shared/dsp/testdata
 ACCURACY := go run ./cloud/internal/accuracy/cmd/accuracy
 
 .PHONY: build app demo tools test test-go test-web lint lint-go lint-web lint-python lint-shell \
-	accuracy accuracy-check train bench install dist clean
+	accuracy accuracy-check train bench fuzz install dist clean
 .DELETE_ON_ERROR:
 
 build: app
@@ -103,6 +106,9 @@ $(TOOLS)/train-venv/installed: cloud/training/requirements.txt
 
 bench:
 	go test -p 1 -run '^$$' -bench . -benchmem -timeout 0 $(PACKAGES)
+
+fuzz:
+	scripts/fuzz.sh '$(FUZZTIME)' $(PACKAGES)
 
 install: build
 	install -d "$(INSTALL_DIR)"

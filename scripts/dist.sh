@@ -14,6 +14,8 @@ archive() {
 	CGO_ENABLED=0 GOOS=linux GOARCH=$architecture GOARM=7 \
 		go build -trimpath -ldflags "-s -w -X main.version=$version" -o "dist/$folder/" "$@"
 	cp -R LICENSE README.md docs "dist/$folder"
+	cp -R firmware-config "dist/$folder"
+	find "dist/$folder/firmware-config" -type f \( -name '*.go' -o -name 'go.*' \) -delete
 	tar -C dist --owner=0 --group=0 --numeric-owner -czf "dist/$folder.tar.gz" "$folder"
 	rm -r "dist/${folder:?}"
 	echo "dist/$folder.tar.gz"

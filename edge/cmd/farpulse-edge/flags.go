@@ -9,9 +9,11 @@ import (
 	"github.com/farpulse/farpulse/edge/internal/claims"
 	"github.com/farpulse/farpulse/edge/internal/pipeline"
 	"github.com/farpulse/farpulse/edge/internal/radar"
+	"github.com/farpulse/farpulse/edge/internal/radar/cw"
 	"github.com/farpulse/farpulse/edge/internal/radar/dca1000"
 	"github.com/farpulse/farpulse/edge/internal/radar/matfile"
 	"github.com/farpulse/farpulse/edge/internal/radar/recording"
+	"github.com/farpulse/farpulse/edge/internal/radar/xethru"
 	"github.com/farpulse/farpulse/shared/wire"
 )
 
@@ -35,9 +37,10 @@ type inputFlags struct {
 func (f inputFlags) options() recording.Options {
 	return recording.Options{
 		RateHz: float64(f.Rate), CarrierGHz: float64(f.CarrierGHz), BinM: float64(f.BinM), FirstBinM: f.FirstBinM,
-		RadarConfig: f.RadarCfg, TimeUnit: f.TimeUnit, IgnoreTime: f.IgnoreTime,
+		RadarConfig: f.RadarCfg, TimeUnit: f.TimeUnit, IgnoreTime: f.IgnoreTime, CW: cw.Encoding(f.CW),
 		MAT:     matfile.Options{Variable: f.Variable, TimeAxis: f.TimeAxis},
 		DCA1000: dca1000.Options{Layout: f.DCALayout, IQOrder: f.IQOrder},
+		XeThru:  xethru.Options{Data: xethru.Data(f.XeThruData)},
 	}
 }
 

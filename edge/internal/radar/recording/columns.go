@@ -144,6 +144,10 @@ func findHeader(lines *lineReader) (header, error) {
 	if likeliestNumber == 0 {
 		return header{}, errors.New("the file is empty but for blank lines; record or copy it again")
 	}
+	if !strings.ContainsFunc(likeliest, unicode.IsLetter) {
+		return header{}, fmt.Errorf("line %d: %.80q is no header; add one that names the columns, such as time_s and displacement_mm, "+
+			"or add --cw text if these are a CW radar's samples", likeliestNumber, likeliest)
+	}
 	return header{}, fmt.Errorf("line %d: no known signal among the columns %.80q; the header needs time_s and "+
 		"displacement_mm, or phase_rad, or I and Q, or B3 to B6", likeliestNumber, likeliest)
 }

@@ -6,12 +6,14 @@ import (
 	"io"
 
 	"github.com/farpulse/farpulse/edge/internal/radar"
+	"github.com/farpulse/farpulse/edge/internal/radar/cw"
 	"github.com/farpulse/farpulse/edge/internal/radar/dca1000"
 	"github.com/farpulse/farpulse/edge/internal/radar/matfile"
 	"github.com/farpulse/farpulse/edge/internal/radar/seeed"
 	"github.com/farpulse/farpulse/edge/internal/radar/tape"
 	"github.com/farpulse/farpulse/edge/internal/radar/ti"
 	"github.com/farpulse/farpulse/edge/internal/radar/wavfile"
+	"github.com/farpulse/farpulse/edge/internal/radar/xethru"
 )
 
 // format is one family of files.
@@ -41,7 +43,9 @@ func (in *input) marked() []format {
 func (in *input) logs() []format {
 	return []format{
 		{"a log of a TI radar", ti.Recognise, []string{configFlag}, ti.Open},
-		//XETHRU
+		{"a XeThru's recording", xethru.Recognise, []string{xethruFlag}, func(content io.Reader, hints radar.Hints) (radar.Stream, error) {
+			return xethru.Open(content, hints, in.options.XeThru)
+		}},
 		{"a log of a Seeed module", seeed.Recognise, nil, seeed.Open},
 	}
 }
@@ -55,6 +59,12 @@ func (in *input) dca1000(open func(io.Reader, radar.Hints, dca1000.Options) (rad
 
 func (in *input) csv() format {
 	return format{title: "a CSV", open: func(text io.Reader, _ radar.Hints) (radar.Stream, error) { return openCSV(text, in.options) }}
+}
+
+func (in *input) cw() format {
+	return format{title: "a log of a CW radar", flags: []string{cwFlag}, open: func(content io.Reader, hints radar.Hints) (radar.Stream, error) {
+		return cw.Open(content, hints, cw.Options{Encoding: in.options.CW, TimeUnit: in.options.TimeUnit})
+	}}
 }
 
 // seeking adapts a reader that moves about in its file.

@@ -5,9 +5,11 @@ import (
 	"slices"
 
 	"github.com/farpulse/farpulse/edge/internal/radar"
+	"github.com/farpulse/farpulse/edge/internal/radar/cw"
 	"github.com/farpulse/farpulse/edge/internal/radar/dca1000"
 	"github.com/farpulse/farpulse/edge/internal/radar/matfile"
 	"github.com/farpulse/farpulse/edge/internal/radar/ti/cfg"
+	"github.com/farpulse/farpulse/edge/internal/radar/xethru"
 )
 
 // Options supply what a file does not say. The zero value of each is "not
@@ -27,6 +29,9 @@ type Options struct {
 
 	MAT     matfile.Options
 	DCA1000 dca1000.Options
+	XeThru  xethru.Options
+	// CW says that the file is a CW radar's samples with no header, which nothing in it shows.
+	CW cw.Encoding
 }
 
 // The flags that only some formats take.
@@ -36,6 +41,8 @@ const (
 	timeAxisFlag  = "--time-axis"
 	dcaLayoutFlag = "--dca-layout"
 	iqOrderFlag   = "--iq-order"
+	cwFlag        = "--cw"
+	xethruFlag    = "--xethru-data"
 )
 
 type formatFlag struct{ name, value string }
@@ -44,7 +51,7 @@ type formatFlag struct{ name, value string }
 func (o Options) formatFlags() []formatFlag {
 	return slices.DeleteFunc([]formatFlag{
 		{configFlag, o.RadarConfig}, {variableFlag, o.MAT.Variable}, {timeAxisFlag, o.MAT.TimeAxis},
-		{dcaLayoutFlag, o.DCA1000.Layout}, {iqOrderFlag, o.DCA1000.IQOrder},
+		{dcaLayoutFlag, o.DCA1000.Layout}, {iqOrderFlag, o.DCA1000.IQOrder}, {xethruFlag, string(o.XeThru.Data)}, {cwFlag, string(o.CW)},
 	}, func(f formatFlag) bool { return f.value == "" })
 }
 
@@ -74,7 +81,7 @@ func (o Options) validate() error {
 		name, meaning    string
 		value, low, high float64
 	}{
-		{"--rate", "frames a second", o.RateHz, radar.MinFrameRateHz, radar.MaxFrameRateHz},
+		{"--rate", "frames a second", o.RateHz, radar.MinFrameRateHz, cw.MaxRateHz}, // a CW radar's samples are thinned out
 		{"--carrier-ghz", "the carrier in GHz", o.CarrierGHz, 1, 300},
 		{"--bin-m", "the metres between range bins", o.BinM, 0.001, 2},
 		{"--first-bin-m", "the first bin's range in metres", firstBinM, -1, 100},

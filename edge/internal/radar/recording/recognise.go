@@ -5,9 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
+	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/farpulse/farpulse/edge/internal/radar"
+	"github.com/farpulse/farpulse/edge/internal/radar/cw"
 	"github.com/farpulse/farpulse/edge/internal/radar/dca1000"
 	"github.com/farpulse/farpulse/edge/internal/radar/recording/hexlog"
 	"github.com/farpulse/farpulse/edge/internal/radar/ti/cfg"
@@ -30,13 +34,23 @@ func (in *input) open() (radar.Stream, error) {
 		return nil, errors.New("the file is empty; record or copy it again")
 	}
 	head = slices.Clone(head) // it outlasts the next peek
-	//CW
-	for _, f := range append(in.marked(), in.logs()...) {
+	for _, f := range in.marked() {
 		if f.recognise(head) {
 			return in.openAs(f, in.bytes)
 		}
 	}
-	if text := asText(head); text != nil {
+	text := asText(head)
+	if in.options.CW == cw.Text && text != nil {
+		return in.openAs(in.cw(), in.text(head))
+	} else if in.options.CW != "" {
+		return in.openAs(in.cw(), in.bytes)
+	}
+	for _, f := range in.logs() {
+		if f.recognise(head) {
+			return in.openAs(f, in.bytes)
+		}
+	}
+	if text != nil {
 		if _, err := findHeader(newLineReader(bytes.NewReader(text))); err == nil {
 			return in.openAs(in.csv(), in.text(head))
 		}
@@ -57,10 +71,8 @@ func (in *input) search(head []byte) (radar.Stream, error) {
 		return in.openFrom(offset, f, in.bytes)
 	}
 	text := asText(start)
-	if text == nil && in.options.RadarConfig != "" {
-		return in.openAs(in.dca1000(dca1000.OpenRaw), in.bytes)
-	} else if text == nil {
-		return nil, errors.New("its format is not known (docs/recordings.md). For raw DCA1000 samples add --radar-cfg FILE. If it is a serial log, " + checkTheLine)
+	if text == nil {
+		return in.openRaw()
 	}
 	spelt := asHex(text)
 	if f, offset, found := in.findLog(spelt); found {
@@ -73,6 +85,19 @@ func (in *input) search(head []byte) (radar.Stream, error) {
 		return nil, errors.New("it is written as hex, but holds no frame of a known radar; " + checkTheLine)
 	}
 	return in.openAs(in.csv(), in.text(head)) // which says what its header lacks
+}
+
+// openRaw takes a file for a DCA1000's samples if a .cfg is given, or lies beside it under the same name.
+func (in *input) openRaw() (radar.Stream, error) {
+	if in.options.RadarConfig == "" {
+		beside := strings.TrimSuffix(in.file.Name(), filepath.Ext(in.file.Name())) + ".cfg"
+		if info, err := os.Stat(beside); err != nil || !info.Mode().IsRegular() {
+			return nil, errors.New("its format is not known (docs/recordings.md); for raw DCA1000 samples add --radar-cfg FILE, and for a serial log " + checkTheLine)
+		}
+		in.options.RadarConfig = beside
+		in.notes = append(in.notes, fmt.Sprintf("taken for raw DCA1000 samples, as %q beside it describes them; --radar-cfg gives another", filepath.Base(beside)))
+	}
+	return in.openAs(in.dca1000(dca1000.OpenRaw), in.bytes)
 }
 
 const checkTheLine = "check the model and the baud rate: 921600 for a TI data port, 115200 for a Seeed MR60BHA1, MR60BHA2 or XeThru, 1382400 for an LD6002"
@@ -115,7 +140,7 @@ func (in *input) openAs(f format, content io.Reader) (radar.Stream, error) {
 		return nil, err
 	}
 	in.format, in.config = stream.Describe().Format, hints.Config
-	in.notes = overruled(hints, stream.Describe())
+	in.notes = append(in.notes, overruled(hints, stream.Describe())...)
 	return stream, nil
 }
 
