@@ -13,6 +13,7 @@ import (
 
 	"github.com/alecthomas/kong"
 
+	"github.com/farpulse/farpulse/edge/internal/radar/line"
 	"github.com/farpulse/farpulse/edge/internal/radar/sim"
 	"github.com/farpulse/farpulse/shared/wire"
 )
@@ -29,14 +30,24 @@ const (
 type commandLine struct {
 	Version kong.VersionFlag `help:"Print the version and exit."`
 
-	Analyze analyzeCmd `cmd:"" help:"Read heart rate and breathing from a recording or a simulation."`
-	Inspect inspectCmd `cmd:"" help:"Say what a recording holds."`
-	Run     runCmd     `cmd:"" help:"Measure, and publish to the cloud."`
-	Spool   spoolCmd   `cmd:"" help:"Say what the spool of a stopped edge holds."`
+	Analyze  analyzeCmd  `cmd:"" help:"Read heart rate and breathing from a recording or a simulation."`
+	Inspect  inspectCmd  `cmd:"" help:"Say what a recording holds."`
+	Run      runCmd      `cmd:"" help:"Measure, and publish to the cloud."`
+	Doctor   doctorCmd   `cmd:"" help:"Find the radar that is plugged in, and help to aim it."`
+	Profiles profilesCmd `cmd:"" help:"List the built-in TI radar profiles, or print one."`
+	CheckCfg checkCfgCmd `cmd:"" name:"check-cfg" help:"Derive range, resolution and data rate from a TI .cfg file, and name the limits that it breaks."`
+	Spool    spoolCmd    `cmd:"" help:"Say what the spool of a stopped edge holds."`
 }
 
 // console is where a command writes: results to out, all else to err.
 type console struct{ out, err io.Writer }
+
+// machine is where a command finds its radar.
+type machine struct {
+	ports line.Lister
+	open  func(path string, baud int) (line.Line, error)
+	stdin io.Reader
+}
 
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
@@ -46,6 +57,10 @@ func main() {
 
 // execute runs one command line and gives the exit status.
 func execute(ctx context.Context, args []string, streams console) int {
+	return executeOn(ctx, machine{ports: line.SystemPorts("/"), open: line.Open, stdin: os.Stdin}, args, streams)
+}
+
+func executeOn(ctx context.Context, host machine, args []string, streams console) int {
 	if len(args) == 0 {
 		args = []string{"--help"}
 	}
@@ -55,7 +70,7 @@ func execute(ctx context.Context, args []string, streams console) int {
 		return exitUsage
 	}
 	command.BindTo(ctx, (*context.Context)(nil))
-	switch err := command.Run(streams); {
+	switch err := command.Run(streams, host); {
 	case errors.Is(err, context.Canceled):
 		return exitInterrupted
 	case err != nil:
@@ -73,7 +88,8 @@ func newParser(streams console) *kong.Kong {
 	return kong.Must(&commandLine{}, kong.Name("farpulse-edge"), kong.Description("The Farpulse edge agent."),
 		kong.Writers(streams.out, streams.err), kong.WithHyphenPrefixedParameters(true),
 		kong.ExplicitGroups([]kong.Group{
-			{Key: "input", Title: "Input flags, needed only where the file does not say:"},
+			{Key: "radar", Title: "A live radar:"},
+			{Key: "input", Title: "Input flags, needed only where the file or the radar does not say:"},
 			{Key: "processing", Title: "Processing:"},
 		}),
 		kong.Vars{"version": version, "methods": strings.Join(methods, ","), "scenarios": strings.Join(sim.Names(), ", ")})

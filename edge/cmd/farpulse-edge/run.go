@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"github.com/farpulse/farpulse/edge/internal/agent"
+	"github.com/farpulse/farpulse/edge/internal/radar/live"
+	"github.com/farpulse/farpulse/edge/internal/radar/tape"
 	"github.com/farpulse/farpulse/edge/internal/spool"
 	"github.com/farpulse/farpulse/edge/internal/uplink"
 	"github.com/farpulse/farpulse/shared/wire"
@@ -17,26 +19,42 @@ import (
 // maxSpoolMB keeps the file within what a 32-bit board can map into memory.
 const maxSpoolMB = 1000
 
+const maxRecordMB = 1_000_000
+
 type runCmd struct {
 	Enrol   string `required:"" env:"FARPULSE_ENROL" placeholder:"CODE" help:"The code that the cloud gave when the device was added."`
 	Data    string `required:"" placeholder:"DIR" help:"Where this device keeps its spool and settings."`
-	Replay  string `placeholder:"FILE" help:"Replay a recording: CSV or .npy."`
+	Replay  string `placeholder:"FILE" help:"Replay a recording, in any format that analyze reads."`
 	Speed   speed  `default:"1" placeholder:"N|max" help:"A multiple of real time; 1 if not given."`
 	Mode    string `enum:"phase,vitals" default:"phase" help:"What to publish: phase (rates and chest motion) or vitals (rates alone)."`
 	SpoolMB int64  `name:"spool-mb" default:"512" help:"The most megabytes of unsent messages to keep."`
+
+	Radar    radarFlags `embed:"" group:"radar"`
+	Record   string     `placeholder:"FILE" group:"radar" help:"Also save all that the radar sends in this new file, for an exact replay."`
+	RecordMB int64      `name:"record-mb" default:"2000" group:"radar" help:"The most megabytes to record."`
 
 	Source sourceFlags `embed:""`
 }
 
 func (c *runCmd) Validate() error {
-	if c.SpoolMB < 1 || c.SpoolMB > maxSpoolMB {
+	switch {
+	case c.SpoolMB < 1 || c.SpoolMB > maxSpoolMB:
 		return fmt.Errorf("--spool-mb is %d; give 1 to %d", c.SpoolMB, maxSpoolMB)
+	case c.RecordMB < 1 || c.RecordMB > maxRecordMB:
+		return fmt.Errorf("--record-mb is %d; give 1 to %d", c.RecordMB, maxRecordMB)
+	case c.Radar.Model == "" && c.Replay == "" && c.Source.Simulate == "":
+		return errors.New("give either --radar MODEL, --replay FILE or --simulate SCENARIO; 'farpulse-edge doctor' finds the model")
+	case c.Radar.Model == "" && (c.Radar != radarFlags{} || c.Record != ""):
+		return errors.New("--port, --record and the like are for a live radar; give --radar MODEL, or leave them out")
+	case c.Radar.Model == "":
+		return c.Source.check(c.Replay, "--replay FILE")
+	case c.Replay != "" || c.Source.Simulate != "" || c.Source.Seed != nil || c.Speed != 1:
+		return errors.New("--replay, --simulate, --seed and --speed are not for a live radar; leave them out, or --radar")
 	}
-	return c.Source.check(c.Replay, "--replay FILE")
+	return c.Radar.check(c.Source.Input)
 }
 
-func (c *runCmd) Run(ctx context.Context, streams console) error {
-	plan := agent.Plan{Started: time.Now(), Speed: float64(c.Speed)}
+func (c *runCmd) Run(ctx context.Context, streams console, host machine) error {
 	enrolment, err := wire.ParseEnrolment(c.Enrol)
 	if err != nil {
 		return err
@@ -44,40 +62,80 @@ func (c *runCmd) Run(ctx context.Context, streams console) error {
 	if err := uplink.CheckBroker(enrolment.Broker); err != nil {
 		return err
 	}
+	edge := agent.Agent{
+		Device: enrolment.Device, Method: c.Source.Processing.Method, VitalsOnly: c.Mode == "vitals",
+		Plan: agent.Plan{Started: time.Now(), Speed: float64(c.Speed)}, Log: slog.New(slog.NewTextHandler(streams.err, nil)),
+	}
+	if c.Radar.Model != "" {
+		return c.runLive(ctx, edge, enrolment, host)
+	}
 	input, err := c.Source.open(c.Replay)
 	if err != nil {
 		return err
 	}
 	defer func() { _ = input.Close() }() // only read
-	processor, err := c.Source.Processing.pipeline(input.Profile())
-	if err != nil {
+	if edge.Processor, err = c.Source.processor(input, warnOfUnusable(edge.Log)); err != nil {
 		return err
 	}
 	if input.file != nil {
-		if plan.Recording, err = c.survey(ctx, &input, streams.err); err != nil {
+		if edge.Plan.Recording, err = c.survey(ctx, &input, streams.err); err != nil {
 			return err
 		}
 	}
-	plan.LengthS = input.lengthS
-	queue, err := spool.Open(c.Data, enrolment.Device, c.SpoolMB*1e6)
+	edge.Source, edge.Plan.LengthS = input, input.lengthS
+	if edge.Spool, err = spool.Open(c.Data, enrolment.Device, c.SpoolMB*1e6); err != nil {
+		return err
+	}
+	defer func() { _ = edge.Spool.Close() }() // every change was synced
+	return publish(ctx, edge, enrolment)
+}
+
+// runLive touches the radar last, once nothing else can fail, and the spool's lock shows that no other edge has this device.
+func (c *runCmd) runLive(ctx context.Context, edge agent.Agent, enrolment wire.Enrolment, host machine) error {
+	driver, err := c.Radar.driver(host, c.Source.Input, c.Source.Processing.Zone)
 	if err != nil {
 		return err
 	}
-	defer func() { _ = queue.Close() }() // every change was synced
-	log := slog.New(slog.NewTextHandler(streams.err, nil))
-	err = agent.Agent{
-		Device: enrolment.Device, Source: input, Processor: processor, Method: c.Source.Processing.Method, VitalsOnly: c.Mode == "vitals",
-		Plan: plan, Spool: queue, Link: uplink.New(enrolment, queue, uplink.DefaultTiming(), log), Log: log,
-	}.Run(ctx)
+	if edge.Spool, err = spool.Open(c.Data, enrolment.Device, c.SpoolMB*1e6); err != nil {
+		return err
+	}
+	defer func() { _ = edge.Spool.Close() }() // every change was synced
+	var file io.WriteCloser
+	if c.Record != "" {
+		if file, err = tape.Create(c.Record, c.Data, c.SpoolMB*1e6); err != nil {
+			return err
+		}
+	}
+	source := live.Start(ctx, driver, edge.Log)
+	if edge.Source = source; file != nil {
+		edge.Source = tape.Record(source, source.Started(), file, c.RecordMB*1e6, func(err error) {
+			edge.Log.Warn("the recording has stopped, and measuring goes on", "file", c.Record, "cause", err.Error())
+		})
+	}
+	defer func() { _ = edge.Source.Close() }() // it reports its own faults
+	edge.Processor = live.NewProcessor(c.Source.Processing.stage, warnOfUnusable(edge.Log))
+	edge.Plan = agent.Plan{Started: source.Started(), Speed: 1, LengthS: int64(c.Source.Seconds), WallClock: time.Now}
+	return publish(ctx, edge, enrolment)
+}
+
+func warnOfUnusable(log *slog.Logger) func(error) {
+	return func(err error) {
+		log.Warn("the radar gives no readings", "reason", wire.ReasonRadarUnsuitable, "cause", err.Error())
+	}
+}
+
+func publish(ctx context.Context, edge agent.Agent, enrolment wire.Enrolment) error {
+	edge.Link = uplink.New(enrolment, edge.Spool, uplink.DefaultTiming(), edge.Log)
+	err := edge.Run(ctx)
 	if err == nil || ctx.Err() == nil {
 		return err
 	}
-	status, err := queue.Status()
+	status, err := edge.Spool.Status()
 	if err != nil {
 		return err
 	}
-	log.Info("stopped; run the same command again to carry on", "unsent", status.Messages)
-	if plan.Import() { // its exit status 0 says that the cloud has all of it
+	edge.Log.Info("stopped; run the same command again to carry on", "unsent", status.Messages)
+	if edge.Plan.Import() { // its exit status 0 says that the cloud has all of it
 		return context.Canceled
 	}
 	return nil
@@ -101,6 +159,6 @@ func (c *runCmd) survey(ctx context.Context, input *source, stderr io.Writer) (s
 	if input.endBy(survey.LastTimeS); input.lengthS == 0 {
 		return "", errTooShort(c.Replay)
 	}
-	warnOfSkipped(stderr, c.Replay, file)
+	remarkOn(stderr, c.Replay, file)
 	return fmt.Sprintf("%s:%d", fingerprint, input.lengthS), nil
 }

@@ -36,11 +36,15 @@ func (f *Finder) Open(baud int) (Line, error) {
 	if err != nil {
 		return nil, err
 	}
+	f.note(path, ports)
+	return f.OpenPath(path, baud)
+}
+
+func (f *Finder) note(path string, ports []Port) {
 	f.opened = nil
 	if port, ok := Lookup(ports, path); ok {
 		f.opened = &identity{Port: port, hadTwin: len(filter(ports, port.alike)) > 1}
 	}
-	return f.OpenPath(path, baud)
 }
 
 // Confirm says that the port last opened proved to be the radar's. From then on it is followed under any name.
@@ -62,8 +66,8 @@ func (f *Finder) OpenSibling(baud int) (Line, error) {
 	if _, err := os.Stat(path); err != nil {
 		return nil, explain(path, err)
 	}
-	if port, ok := Lookup(ports, path); ok {
-		if sibling, ok := port.Sibling(ports); ok {
+	if f.note(path, ports); f.opened != nil {
+		if sibling, ok := f.opened.Sibling(ports); ok {
 			return f.OpenPath(sibling.Path, baud)
 		}
 	}
@@ -74,7 +78,7 @@ func (f *Finder) locate() (path string, ports []Port, err error) {
 	ports, err = f.List()
 	switch {
 	case f.Given == "" && err != nil:
-		return "", nil, err
+		return "", nil, fmt.Errorf("%w: %w", ErrNoPort, err)
 	case f.Given == "":
 		path, err = f.chooseAmong(ports, paths(filter(ports, f.fits)))
 	case IsPattern(f.Given):
@@ -107,7 +111,7 @@ func (f *Finder) chooseAmong(ports []Port, candidates []string) (string, error) 
 	case len(candidates) == 1:
 		return candidates[0], nil
 	case len(candidates) > 1:
-		return "", fmt.Errorf("several ports could be the radar's (%s); choose with %s, or see 'farpulse-edge doctor'", strings.Join(candidates, ", "), f.Flag)
+		return "", fmt.Errorf("%w (%s); choose with %s, or see 'farpulse-edge doctor'", errAmbiguous, strings.Join(candidates, ", "), f.Flag)
 	case f.Given != "":
 		return "", explain(f.Given, os.ErrNotExist)
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"syscall"
@@ -20,7 +21,15 @@ var (
 	ErrDenied = errors.New("permission denied")
 	ErrBusy   = errors.New("the port is in use")
 	ErrGone   = errors.New("the port is gone")
+
+	errNotSerial = errors.New("not usable as a serial port")
+	errAmbiguous = errors.New("several ports could be the radar's")
 )
+
+// IsUnreachable tells whether an error lies with the port, and says nothing of a radar behind it.
+func IsUnreachable(err error) bool {
+	return slices.ContainsFunc([]error{ErrNoPort, ErrDenied, ErrBusy, ErrGone, errNotSerial, errAmbiguous}, func(cause error) bool { return errors.Is(err, cause) })
+}
 
 // The baud rates that Open takes.
 const (
@@ -49,7 +58,7 @@ type serialLine struct {
 
 // Open opens a serial port for this process alone. Its reads wait for ever until SetReadTimeout is called.
 func Open(path string, baud int) (Line, error) {
-	if err := checkBaud(baud); err != nil {
+	if err := CheckBaud(baud); err != nil {
 		return nil, err
 	}
 	guard, err := lock(path)
@@ -69,7 +78,8 @@ func At(path string) Opener {
 	return func(baud int) (Line, error) { return Open(path, baud) }
 }
 
-func checkBaud(baud int) error {
+// CheckBaud refuses a rate that no port has.
+func CheckBaud(baud int) error {
 	if baud < MinBaud || baud > MaxBaud {
 		return fmt.Errorf("the baud rate is %d; give %d to %d", baud, MinBaud, MaxBaud)
 	}
@@ -109,9 +119,9 @@ func explain(path string, err error) error {
 	case errors.Is(err, syscall.EBUSY), errors.Is(err, syscall.EWOULDBLOCK), code == serial.PortBusy:
 		return fmt.Errorf("%s: %w; stop the program that holds it, such as another farpulse-edge, a terminal or ModemManager", path, ErrBusy)
 	case errors.Is(err, syscall.ENOTTY):
-		return fmt.Errorf("%s is not a serial port; 'farpulse-edge doctor' lists the ports, and --replay reads a file", path)
+		return fmt.Errorf("%s: %w; 'farpulse-edge doctor' lists the ports, and --replay reads a file", path, errNotSerial)
 	}
-	return fmt.Errorf("%s cannot be set up as a serial port (%w); check the path and --baud, or try another adapter", path, err)
+	return fmt.Errorf("%s: %w (%w); check the path and --baud, or try another adapter", path, errNotSerial, err)
 }
 
 func (l *serialLine) Name() string { return l.path }
@@ -158,13 +168,13 @@ func (l *serialLine) Write(data []byte) (int, error) {
 	}
 	n, err := l.guard.Write(data)
 	if errors.Is(err, os.ErrDeadlineExceeded) {
-		return n, fmt.Errorf("%s takes no more bytes; reset the radar, or unplug it and plug it in again", l.path)
+		return n, fmt.Errorf("%s takes no more bytes (%w); reset the radar, or unplug it and plug it in again", l.path, ErrGone)
 	}
 	return n, l.lost(err)
 }
 
 func (l *serialLine) SetBaud(baud int) error {
-	if err := checkBaud(baud); err != nil {
+	if err := CheckBaud(baud); err != nil {
 		return err
 	}
 	err := l.use(func() error {

@@ -23,8 +23,8 @@ const (
 	maxPaceFactor = 2
 )
 
-// ErrUnsuitable marks a radar that sends well, but nothing that can be measured.
-var ErrUnsuitable = errors.New("the radar's frames cannot be measured")
+// errUnsuitable marks a radar that sends well, but nothing that can be measured.
+var errUnsuitable = errors.New("the radar's frames cannot be measured")
 
 // watcher connects, reads and connects again, in a goroutine of its own.
 type watcher struct {
@@ -101,7 +101,7 @@ func (w *watcher) pass(ctx context.Context, description radar.Description, frame
 	timeS, placed := clock.place(frame.TimeS, arrivalS)
 	if clock.pace > maxPaceFactor || clock.pace < 1.0/maxPaceFactor {
 		w.fault(ctx, fmt.Errorf("%w: they come at %.2f times the rate of %g Hz; check --rate or --radar-cfg, and use --replay for a file",
-			ErrUnsuitable, 1/clock.pace, profile.FrameRateHz))
+			errUnsuitable, 1/clock.pace, profile.FrameRateHz))
 		return
 	}
 	if w.flowing == nil || *w.flowing != profile {
@@ -136,11 +136,11 @@ func own(frame *radar.Frame, profile radar.Profile, timeS float64) *radar.Frame 
 func checkSuitable(description radar.Description) error {
 	switch err := description.Profile.Validate(); {
 	case description.Profile.Kind == radar.KindNoPhase:
-		return fmt.Errorf("%w: %s", ErrUnsuitable, strings.Join(append([]string{"they hold no phase"}, description.Notes...), "; "))
+		return fmt.Errorf("%w: %s", errUnsuitable, strings.Join(append([]string{"they hold no phase"}, description.Notes...), "; "))
 	case len(description.Missing) > 0:
-		return fmt.Errorf("%w without %s", ErrUnsuitable, strings.Join(description.Missing, " and "))
+		return fmt.Errorf("%w without %s", errUnsuitable, strings.Join(description.Missing, " and "))
 	case err != nil:
-		return fmt.Errorf("%w: %w", ErrUnsuitable, err)
+		return fmt.Errorf("%w: %w", errUnsuitable, err)
 	}
 	return nil
 }
@@ -156,14 +156,14 @@ func (w *watcher) fault(ctx context.Context, err error) {
 
 func reasonFor(err error) wire.Reason {
 	switch {
-	case errors.Is(err, ErrUnsuitable):
-		return wire.ReasonRadarUnsuitable
 	case errors.Is(err, line.ErrRefused):
 		return wire.ReasonRadarRefused
 	case errors.Is(err, line.ErrGarbled):
 		return wire.ReasonUnreadable
 	case errors.Is(err, line.ErrSilent):
 		return wire.ReasonNoFrames
+	case line.IsUnreachable(err):
+		return wire.ReasonNoRadar
 	}
-	return wire.ReasonNoRadar
+	return wire.ReasonRadarUnsuitable
 }

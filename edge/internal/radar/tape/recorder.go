@@ -5,8 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
-	"os"
 	"sync"
 	"time"
 
@@ -29,17 +27,6 @@ type Recorder struct {
 	pending   []byte
 	roomBytes int64
 	ended     bool
-}
-
-// Create makes a tape's file, which only its owner may read. It never overwrites one.
-func Create(path string) (*os.File, error) {
-	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
-	if errors.Is(err, fs.ErrExist) {
-		return nil, fmt.Errorf("%s: %w, and a recording is never overwritten; give --record another name", path, fs.ErrExist)
-	} else if err != nil {
-		return nil, fmt.Errorf("cannot record (%w); give --record a file in a folder that you may write to", err)
-	}
-	return file, nil
 }
 
 // Record saves a live source, whose second 0 was at began, in at most maxBytes. It calls report once if it must end early.

@@ -255,9 +255,23 @@ func TestCreateNeverOverwrites(t *testing.T) {
 	if err := os.WriteFile(path, []byte("precious"), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	_, err := Create(path)
+	_, err := Create(path, "", 0)
 	if kept, _ := os.ReadFile(path); err == nil || !strings.Contains(err.Error(), "another name") || string(kept) != "precious" {
 		t.Error(err, kept)
+	}
+}
+
+func TestATapeLeavesTheSpoolItsRoom(t *testing.T) {
+	t.Parallel()
+	for spareBytes, want := range map[int64]error{1: nil, math.MaxInt64 / 2: errNoRoom} {
+		dir := t.TempDir()
+		file, err := Create(filepath.Join(dir, "night.tape"), dir, spareBytes)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if _, err := file.Write([]byte("frames")); !errors.Is(errors.Join(err, file.Close()), want) {
+			t.Errorf("to spare %d bytes: %v", spareBytes, err)
+		}
 	}
 }
 
