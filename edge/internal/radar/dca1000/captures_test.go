@@ -144,7 +144,6 @@ func expectTheDemosPerson(t *testing.T, profile radar.Profile, frames []radar.Fr
 	var rows []wire.Reading
 	for _, frame := range frames {
 		for _, second := range p.Push(&frame) {
-			t.Log(second.Subject.CSVCells(), len(second.Others))
 			rows = append(rows, second.Subject)
 		}
 	}
@@ -154,7 +153,7 @@ func expectTheDemosPerson(t *testing.T, profile radar.Profile, frames []radar.Fr
 	for i, r := range rows {
 		isLast := i >= len(rows)-2
 		if isLast && (r.RangeM == nil || math.Abs(*r.RangeM-0.7) > 0.05 || r.RRPerMin == nil) || r.RRPerMin != nil && math.Abs(*r.RRPerMin-15.3) > 1 {
-			t.Errorf("second %d is not a person at 0.7 m who breathes 15.3 times a minute", r.TimeS)
+			t.Errorf("%q is not a person at 0.7 m who breathes 15.3 times a minute", r.CSVCells())
 		}
 	}
 }

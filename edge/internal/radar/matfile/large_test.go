@@ -18,6 +18,8 @@ import (
 	"github.com/farpulse/farpulse/edge/internal/pipeline"
 	"github.com/farpulse/farpulse/edge/internal/radar"
 	"github.com/farpulse/farpulse/edge/internal/radar/matfile"
+	"github.com/farpulse/farpulse/shared/dsp"
+	"github.com/farpulse/farpulse/shared/wire"
 	"github.com/farpulse/farpulse/testkit"
 )
 
@@ -94,26 +96,35 @@ func TestTheTwoPeopleCaptureGivesTwoTracksAndIgnoresTheAntenna(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	var last pipeline.Second
-	tracks := map[int]bool{}
+	rangesM, breaths := map[int][]float64{}, []float64{}
 	for _, frame := range frames {
-		for _, last = range p.Push(&frame) {
-			for _, r := range append(last.Others, last.Subject) {
-				if r.RangeM == nil {
+		for _, second := range p.Push(&frame) {
+			for _, r := range append(second.Others, second.Subject) {
+				if r.PauseS != nil && *r.PauseS > 0 {
+					t.Errorf("second %d: a pause, though both breathe", r.TimeS)
+				}
+				if r.RangeM == nil || r.State == wire.StateAbsent {
 					continue
 				}
-				if tracks[r.Track] = true; *r.RangeM < 1.5 {
-					t.Errorf("second %d: track %d is at %.2f m, where nobody is", r.TimeS, r.Track, *r.RangeM)
+				rangesM[r.Track] = append(rangesM[r.Track], *r.RangeM)
+				if r.RRPerMin != nil && *r.RangeM < 2.3 {
+					breaths = append(breaths, *r.RRPerMin)
 				}
 			}
 		}
 	}
-	if len(tracks) != 2 || len(last.Others) != 1 {
-		t.Fatalf("there were %d tracks, and %d others at the end", len(tracks), len(last.Others))
+	var nearer, farther int
+	for track, ranges := range rangesM {
+		switch rangeM := dsp.Median(ranges); {
+		case math.Abs(rangeM-2.1) < 0.2 && len(ranges) >= 30:
+			nearer++
+		case math.Abs(rangeM-2.7) < 0.2 && len(ranges) >= 30:
+			farther++
+		default:
+			t.Errorf("track %d is at %.2f m for %d s", track, rangeM, len(ranges))
+		}
 	}
-	const bodyDepthM = 0.3
-	a, b := *last.Subject.RangeM, *last.Others[0].RangeM
-	if math.Abs(min(a, b)-2.1) > bodyDepthM || math.Abs(max(a, b)-2.7) > bodyDepthM {
-		t.Errorf("the people are at %.2f and %.2f m, want 2.1 and 2.7", a, b)
+	if perMin := dsp.Median(breaths); nearer != 1 || farther != 1 || !(math.Abs(perMin-14.1) <= 1) {
+		t.Errorf("%d at 2.1 m, breathing %.1f a minute, and %d at 2.7 m; want one at each, and 14.1", nearer, perMin, farther)
 	}
 }
