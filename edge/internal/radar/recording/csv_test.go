@@ -107,6 +107,7 @@ func TestCSVFaults(t *testing.T) {
 	}{
 		"unknown column":    {content: "Night 1\ntime_s,chest\n0,1\n", want: []string{"line 2", `"time_s,chest"`, "displacement_mm"}},
 		"no time":           {content: "when,displacement_mm\n0,1\n", want: []string{"line 1", "when", "--rate"}},
+		"no header":         {content: "512,498\n513,497\n", want: []string{"line 1", "no header", "--cw text"}},
 		"twice":             {content: "time_s,phase_rad,Phase (rad)\n", want: []string{"columns 2 and 3"}},
 		"no carrier":        {content: "time_s,phase_rad\n0,1\n0.1,2\n", want: []string{"--carrier-ghz"}},
 		"header alone":      {content: "time_s,displacement_mm\n", want: []string{"fewer than two rows"}},
@@ -224,4 +225,20 @@ func TestIQColumns(t *testing.T) {
 	if diff := cmp.Diff([]radar.Frame{{IQ: []complex128{1234.5 - 2i}}, {TimeS: 0.01, IQ: []complex128{3 + 4i}}}, frames); diff != "" {
 		t.Error(diff)
 	}
+}
+
+func TestTheFourVoltagesOfASixPort(t *testing.T) {
+	profile, frames := mustRead(t, "t_ms,B6 (V),b5,B4 [mV],B3\n0,1,3,4,9\n10,2,1,1,0\n", recording.Options{CarrierGHz: 24})
+	if diff := cmp.Diff([]radar.Frame{{IQ: []complex128{2 + 5i}}, {TimeS: 0.01, IQ: []complex128{-1 - 1i}}}, frames); diff != "" || profile.Kind != radar.KindCW {
+		t.Error(profile, diff)
+	}
+}
+
+func TestManyGapsCannotMakeBillionsOfRows(t *testing.T) {
+	content := cleanCSV()
+	for hour := range 200 {
+		content += fmt.Sprintf("%d,1\n", 3600*(hour+1))
+	}
+	_, _, err := read(write(t, content), recording.Options{})
+	wantFault(t, err, "line 231", "7 days")
 }

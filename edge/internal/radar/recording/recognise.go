@@ -96,8 +96,15 @@ func (in *input) openRaw() (radar.Stream, error) {
 		}
 		in.options.RadarConfig = beside
 		in.notes = append(in.notes, fmt.Sprintf("taken for raw DCA1000 samples, as %q beside it describes them; --radar-cfg gives another", filepath.Base(beside)))
+	} else if hints, err := in.options.Hints(); err == nil && isForDataPort(hints.Config) {
+		in.notes = append(in.notes, "taken for raw DCA1000 samples, though the .cfg sends none; if it is a log of the data port, it holds no frame: "+checkTheLine)
 	}
 	return in.openAs(in.dca1000(dca1000.OpenRaw), in.bytes)
+}
+
+func isForDataPort(config string) bool {
+	parsed, err := cfg.Parse(config)
+	return err == nil && parsed.Firmware != cfg.Other && !parsed.LVDS
 }
 
 const checkTheLine = "check the model and the baud rate: 921600 for a TI data port, 115200 for a Seeed MR60BHA1, MR60BHA2 or XeThru, 1382400 for an LD6002"

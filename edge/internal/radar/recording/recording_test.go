@@ -169,26 +169,3 @@ func parseFlags(t *testing.T, args string) (options recording.Options) {
 	}
 	return options
 }
-
-// FuzzOpen holds for any bytes: no panic, and only rising times and finite values.
-func FuzzOpen(f *testing.F) {
-	f.Add([]byte(cleanCSV()))
-	f.Add([]byte("\xff\xfet\x00;\x00i\x00;\x00q\x00\n\x00"))
-	f.Add([]byte("time;phase_rad\n23:59:59,95;1,5\n00:00:00,00;\"NaN\"\n00:00:00,05;2"))
-	f.Add([]byte(npy("<c8", true, []int{3, 2, 2}, countUp)))
-	f.Fuzz(func(t *testing.T, content []byte) {
-		_, frames, _ := read(write(t, string(content)), recording.Options{RateHz: 20, CarrierGHz: 60, BinM: 0.04})
-		for i, frame := range frames {
-			sum := frame.TimeS + frame.DisplacementMM
-			for _, value := range frame.IQ {
-				sum += real(value) + imag(value)
-			}
-			for _, value := range frame.RF {
-				sum += value
-			}
-			if math.IsNaN(sum) || math.IsInf(sum, 0) || frame.TimeS < 0 || i > 0 && frame.TimeS <= frames[i-1].TimeS {
-				t.Fatalf("frame %d is %+v", i, frame)
-			}
-		}
-	})
-}

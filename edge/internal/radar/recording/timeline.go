@@ -1,6 +1,9 @@
 package recording
 
-import "fmt"
+import (
+	"fmt"
+	"math"
+)
 
 // Every second of a gap becomes a row, so without these limits a few wrong times could cause billions.
 const (
@@ -42,7 +45,7 @@ func (t *timeline) check(timeS float64) error {
 func (t *timeline) mend(ownS float64) float64 {
 	// Beyond this, a shift would cost the times their precision.
 	const mostS = 1e11
-	if ownS > mostS || ownS < -mostS || t.check(ownS+t.shiftS) == nil {
+	if math.Abs(ownS) > mostS || t.check(ownS+t.shiftS) == nil {
 		return ownS + t.shiftS
 	}
 	t.shiftS = t.lastS + breakS - ownS
@@ -50,9 +53,9 @@ func (t *timeline) mend(ownS float64) float64 {
 	return t.lastS + breakS
 }
 
-// advance takes a frame's time, unless it is out of order, or that of a second sample at one instant.
+// advance takes a frame's time, unless it is missing, out of order, or that of a second sample at one instant.
 func (t *timeline) advance(timeS float64, isSample bool) bool {
-	if t.check(timeS) != nil || isSample && t.sampled && timeS == t.sampledS {
+	if math.IsNaN(timeS) || t.check(timeS) != nil || isSample && t.sampled && timeS == t.sampledS {
 		return false
 	}
 	if stepS := timeS - t.lastS; stepS > shortGapS {

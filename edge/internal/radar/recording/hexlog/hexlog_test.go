@@ -139,6 +139,7 @@ func TestTimeStamps(t *testing.T) {
 		"ESPHome": "\x1b[0;36m[10:00:00.000][D][uart_debug:114]: <<< 01:02\x1b[0m\n[10:00:00.1][D][uart_debug:114]: >>> 09:09:09\n" +
 			"[10:00:00.250][D][uart_debug:114]: <<< 03\n04:05\n[10:00:02][D][uart_debug:114]: <<< 06\n",
 		"a table":          "seconds,frame\n5.0,01 02\n5.25,03\n5.25,04 05\n7,06\n",
+		"exponents":        "0.0E+00,01 02\n2.5E-01,03\n2.5E-01,04 05\n2.0E+00,06\n",
 		"decimal commas":   "Seconds;Frame\n5,0;01 02\n5,25;\"03\"\n5,25;04 05\n7;06\n",
 		"milliseconds":     "time_ms\tdata\n10\t01 02\n260\t03\n260\t04 05\n2010\t06\n",
 		"a clock set back": "[100.00] 01 02\n[100.25] 03\n[7.00] 04 05\n[8.75] 06\n",

@@ -18,10 +18,10 @@ var (
 	clockStamp = regexp.MustCompile(`(?i)^(?:[^:]*[^:\da-z]|[^:]*\dT)?([01]?\d|2[0-3]):([0-5]\d):([0-5]\d)(?:[.,](\d+)|:(\d{3}))?` +
 		`(?: ?([AP]M))?(?:Z|[-+]\d\d:?\d\d)?(?:$|: |[^:\da-z])`)
 	// Seconds with decimals. A decimal comma is told from a separator by the semicolon or tab that follows.
-	secondsStamp = regexp.MustCompile(`^[\s\[("]*(?:(\d+\.\d+) ?s?(?:$|[^.\d])|(\d+,\d+)"?[;\t])`)
+	secondsStamp = regexp.MustCompile(`^[\s\[("]*(?:(\d+\.\d+(?:[eE][-+]\d\d?)?) ?s?(?:$|[^.\d])|(\d+,\d+)"?[;\t])`)
 	// A table's header may name a first column of whole numbers.
 	timeHeader = regexp.MustCompile(`(?i)^[\s"#]*(?:(?:time(?:stamp)?|t|elapsed)[ _(\[]*)?(s|sec|seconds|ms|millis|milliseconds|us|micros|microseconds)[)\]"]*\s*[,;\t]`)
-	firstCell  = regexp.MustCompile(`^[\s"]*(\d+(?:\.\d+)?)"?\s*[,;\t]`)
+	firstCell  = regexp.MustCompile(`^[\s"]*(\d+)"?\s*[,;\t]`)
 )
 
 // stamps follows the times at the starts of lines. A line without one keeps the time before it.
