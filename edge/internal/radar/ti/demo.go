@@ -112,7 +112,7 @@ func newCounter(opening []packet, s setup) (decoder, radar.Description, error) {
 	return counter{}, radar.Description{
 		Format: "ti-no-phase", Layout: fmt.Sprintf("%s, %s, TLV types %v", firmware, opening[0].device(), slices.Compact(types)),
 		Profile: radar.Profile{Kind: radar.KindNoPhase, FrameRateHz: rateHz},
-		Notes:   []string{"these frames hold no phase; " + cure},
+		Notes:   []string{cure},
 	}, nil
 }
 

@@ -173,6 +173,7 @@ func (c checker) firmware() {
 	if c.Firmware == Other {
 		return
 	}
+	c.advise(c.board.Name == "1642" && !c.LowPowerADC, "power-mode", "the 1642 is known to run only with lowPower 0 1")
 	c.limit(c.Real || c.ADCBits != 16, "sample-format", "this firmware reads only complex samples of 16 bits; use adcCfg 2 1")
 	switch c.Firmware {
 	case Demo:
