@@ -71,7 +71,7 @@ func (c *doctorCmd) find(ctx context.Context, streams console, host machine) (re
 	ports := c.chosenPorts(listed)
 	var findings []doctor.Finding
 	if len(ports) > 0 {
-		fmt.Fprintln(streams.err, "Listening on each port, for up to 20 s.")
+		fmt.Fprintln(streams.err, "Listening on each port. This takes some seconds.")
 		if findings = (doctor.Examiner{Open: host.open, Baud: c.Radar.Baud}).Examine(ctx, ports); ctx.Err() != nil {
 			return false, ctx.Err()
 		}

@@ -2,6 +2,7 @@ package agent_test
 
 import (
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -28,4 +29,17 @@ func TestLiveStampsFollowAClockThatIsSetAndNoReadingWaitsForIt(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestLiveSecondsThatWereHeldUpKeepTheirStamps(t *testing.T) {
+	onFakeClock(t, func(t *testing.T, s *site) {
+		began := time.Now()
+		stall := sync.OnceFunc(func() { time.Sleep(100 * time.Second) })
+		s.interrupt(agent.Plan{Speed: 1, WallClock: func() time.Time {
+			stall()
+			return time.Now()
+		}}, 102500*time.Millisecond)
+		s.wantStored(102)
+		wantStream(t, s.stored, 1, began)
+	})
 }

@@ -18,7 +18,9 @@ import (
 
 const (
 	// The quietest module, an MR60BHA1, sends once a second.
-	listenFor     = 1200 * time.Millisecond
+	listenFor = 1200 * time.Millisecond
+	// Opening its port resets an Arduino, which then starts within this time.
+	startWithin   = 2500 * time.Millisecond
 	maxHeardBytes = 256 << 10
 )
 
@@ -150,10 +152,13 @@ func listen(ctx context.Context, l line.Line) (heard []byte, _ error) {
 		return nil, err
 	}
 	buffer := make([]byte, 4096)
-	for began := time.Now(); time.Since(began) < listenFor && len(heard) < maxHeardBytes && ctx.Err() == nil; {
+	for until := time.Now().Add(startWithin); time.Now().Before(until) && len(heard) < maxHeardBytes && ctx.Err() == nil; {
 		n, err := l.Read(buffer)
 		if err != nil && !errors.Is(err, line.ErrSilent) {
 			return nil, err
+		}
+		if len(heard) == 0 && n > 0 {
+			until = time.Now().Add(listenFor)
 		}
 		heard = append(heard, buffer[:n]...)
 	}

@@ -17,7 +17,7 @@ const (
 	stripReachM  = 3.0
 	// Each mark is this much above the one before. The first is the noise.
 	stripMarks = " .:-=+*#@"
-	dBPerMark  = 4
+	dBPerMark  = 6
 	// What stays the same for this long, about one breath, is furniture.
 	memoryS = 4
 )

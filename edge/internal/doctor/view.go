@@ -2,7 +2,6 @@ package doctor
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -47,7 +46,7 @@ func (v View) Watch(ctx context.Context, source *live.Source, seconds int) (stri
 		return "", unusable
 	}
 	if w.seen.seconds == 0 {
-		return "", errors.New("it was stopped before the radar had sent for a second")
+		return "", ctx.Err()
 	}
 	return w.seen.advice(source.Status()), nil
 }

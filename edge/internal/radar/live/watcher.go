@@ -66,9 +66,14 @@ func (w *watcher) connectAndRead(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	hangUp := sync.OnceFunc(func() { _ = connection.Close() }) // a radar that is gone cannot be stopped
+	ctx, hangUp := context.WithCancel(ctx)
+	var closing sync.WaitGroup
+	defer closing.Wait()
 	defer hangUp()
-	defer context.AfterFunc(ctx, hangUp)()
+	closing.Go(func() {
+		<-ctx.Done()
+		_ = connection.Close() // a radar that is gone cannot be stopped
+	})
 
 	var (
 		clock clock
