@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 
@@ -90,27 +91,30 @@ func TestTheTwoPeopleCaptureGivesItsValues(t *testing.T) {
 	}
 }
 
-func TestTheTwoPeopleCaptureGivesTwoTracksAndIgnoresTheAntenna(t *testing.T) {
+// people gives every reading of somebody in the capture.
+func people(t *testing.T) (readings []wire.Reading) {
 	stream, frames := twoPeople(t)
 	p, err := pipeline.New(stream.Describe().Profile, pipeline.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
-	rangesM, breaths := map[int][]float64{}, []float64{}
 	for _, frame := range frames {
 		for _, second := range p.Push(&frame) {
-			for _, r := range append(second.Others, second.Subject) {
-				if r.PauseS != nil && *r.PauseS > 0 {
-					t.Errorf("second %d: a pause, though both breathe", r.TimeS)
-				}
-				if r.RangeM == nil || r.State == wire.StateAbsent {
-					continue
-				}
-				rangesM[r.Track] = append(rangesM[r.Track], *r.RangeM)
-				if r.RRPerMin != nil && *r.RangeM < 2.3 {
-					breaths = append(breaths, *r.RRPerMin)
-				}
-			}
+			readings = append(append(readings, second.Subject), second.Others...)
+		}
+	}
+	return slices.DeleteFunc(readings, func(r wire.Reading) bool { return r.RangeM == nil })
+}
+
+func TestTheTwoPeopleCaptureGivesTwoTracksAndIgnoresTheAntenna(t *testing.T) {
+	rangesM, breaths := map[int][]float64{}, []float64{}
+	for _, r := range people(t) {
+		rangesM[r.Track] = append(rangesM[r.Track], *r.RangeM)
+		if r.RRPerMin != nil && *r.RangeM < 2.3 {
+			breaths = append(breaths, *r.RRPerMin)
+		}
+		if r.PauseS != nil && *r.PauseS > 0 {
+			t.Errorf("second %d: a pause, though both breathe", r.TimeS)
 		}
 	}
 	var nearer, farther int
