@@ -9,8 +9,8 @@ const (
 	// A row is judged among this many, with itself in the middle.
 	guardRows = 5
 	// A number may lie this many usual steps off its neighbours' median: few if
-	// it has another length than theirs, as one that lost bytes has, and else many.
-	cutSteps, wholeSteps = 4, 20
+	// their lengths differ, as after a loss of bytes, and else many.
+	cutSteps, wholeSteps = 6, 20
 	stepMemoryRows       = 50
 )
 
@@ -27,7 +27,7 @@ type guard struct {
 	// usual is each column's mean step, and least its smallest.
 	usual, least [maxColumns]float64
 	last         row
-	passed       int
+	judged       int
 }
 
 func (g *guard) next() (row, error) {
@@ -40,8 +40,8 @@ func (g *guard) next() (row, error) {
 		}
 		r := g.window[g.at]
 		g.at++
-		if g.fits(r) {
-			g.learn(r)
+		if g.learnUsual(); g.fits(r) {
+			g.learnLeast(r)
 			r.steps += lost
 			return r, nil
 		}
@@ -69,33 +69,48 @@ func (g *guard) fits(r row) bool {
 	}
 	for column := range r.columns {
 		var values [guardRows]float64
-		var widths [guardRows]int
+		alike := true
 		for i, other := range g.window {
-			values[i], widths[i] = other.values[column], other.widths[column]
+			values[i], alike = other.values[column], alike && other.widths[column] == r.widths[column]
 		}
 		slices.Sort(values[:])
-		slices.Sort(widths[:])
 		// The spread of the middle three lets a sudden movement through. Two bad rows could widen it on one side only.
 		median := values[2]
 		step := max(g.usual[column], g.least[column], min(values[3]-median, median-values[1]))
 		off := math.Abs(r.values[column] - median)
-		if r.widths[column] != widths[2] && off > cutSteps*step || g.least[column] > 0 && off > wholeSteps*step {
+		if !alike && off > cutSteps*step || g.least[column] > 0 && off > wholeSteps*step {
 			return false
 		}
 	}
 	return true
 }
 
-func (g *guard) learn(r row) {
-	for column := 0; column < r.columns && g.passed > 0; column++ {
-		step := math.Abs(r.values[column] - g.last.values[column])
-		if step > 0 && (g.least[column] == 0 || step < g.least[column]) {
+// learnUsual takes a low step of the window, which one bad row cannot raise. It looks
+// at all rows, or a signal that has grown livelier would be shut out for good.
+func (g *guard) learnUsual() {
+	if len(g.window) < guardRows {
+		return
+	}
+	g.judged = min(g.judged+1, stepMemoryRows)
+	for column := range g.window[0].columns {
+		var steps [guardRows - 1]float64
+		for i := range steps {
+			steps[i] = math.Abs(g.window[i+1].values[column] - g.window[i].values[column])
+		}
+		slices.Sort(steps[:])
+		step := steps[1]
+		if g.usual[column] > 0 { // two bad rows must not open the guard
+			step = min(step, cutSteps*max(g.usual[column], g.least[column]))
+		}
+		g.usual[column] += (step - g.usual[column]) / float64(g.judged)
+	}
+}
+
+func (g *guard) learnLeast(r row) {
+	for column := range g.last.columns {
+		if step := math.Abs(r.values[column] - g.last.values[column]); step > 0 && (g.least[column] == 0 || step < g.least[column]) {
 			g.least[column] = step
 		}
-		if g.usual[column] > 0 { // one jump must not open the guard
-			step = min(step, wholeSteps*max(g.usual[column], g.least[column]))
-		}
-		g.usual[column] += (step - g.usual[column]) / float64(g.passed)
 	}
-	g.last, g.passed = r, min(g.passed+1, stepMemoryRows)
+	g.last = r
 }

@@ -1,6 +1,7 @@
 package seeed
 
 import (
+	"bytes"
 	"encoding/binary"
 	"math"
 
@@ -48,10 +49,27 @@ func matchBHA2(window []byte) (int, uart.Verdict) {
 	case len(window) < size:
 		return size, uart.Short
 	case checksOut(window[bha2HeaderSize:size]):
-		return size, uart.Intact
+		return size, judgeEnd(window, size)
 	default:
 		return size, uart.Damaged
 	}
+}
+
+// judgeEnd looks for the next frame's header inside a frame. One that has lost
+// a byte 01 takes in the next one's start, and its XOR still holds.
+func judgeEnd(window []byte, size int) uart.Verdict {
+	count := binary.BigEndian.Uint16(window[1:]) + 1
+	start := []byte{bha2Start, byte(count >> 8), byte(count)}
+	for at := bha2HeaderSize; at < size; at++ {
+		switch rest := window[at:]; {
+		case !bytes.HasPrefix(start, rest[:min(len(rest), len(start))]):
+		case len(rest) < bha2HeaderSize:
+			return uart.Doubtful
+		case checksOut(rest[:bha2HeaderSize]):
+			return uart.Damaged
+		}
+	}
+	return uart.Intact
 }
 
 // checksOut tells whether the last byte is the inverted XOR of the others.

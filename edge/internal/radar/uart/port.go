@@ -39,6 +39,7 @@ type Port struct {
 
 	origin, arrival, deadline time.Time
 	patience                  time.Duration
+	babbling                  bool
 
 	reminder     []byte
 	remindPeriod time.Duration
@@ -105,6 +106,7 @@ func (p *Port) Read(buffer []byte) (int, error) {
 		}
 		now := p.now()
 		if !now.Before(p.deadline) {
+			p.babbling = p.arrival.After(p.deadline.Add(-p.patience / 2))
 			return 0, ErrOverdue
 		}
 		if p.reminder != nil && !now.Before(p.remindAt) {
@@ -139,8 +141,8 @@ func (p *Port) Pause(length time.Duration) error {
 // ArrivalS is the time of the bytes last read, from when the port was opened.
 func (p *Port) ArrivalS() float64 { return max(0, p.arrival.Sub(p.origin).Seconds()) }
 
-// Babbling tells whether bytes were still coming in the latter half of the last wait.
-func (p *Port) Babbling() bool { return p.arrival.After(p.deadline.Add(-p.patience / 2)) }
+// Babbling tells whether bytes were still coming in the latter half of the last wait that ran out.
+func (p *Port) Babbling() bool { return p.babbling }
 
 // Explain turns ErrOverdue into the reason why no frame of the model came.
 func (p *Port) Explain(err error, model string) error {

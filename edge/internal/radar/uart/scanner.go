@@ -18,6 +18,8 @@ const (
 	Short
 	// Damaged is a frame that fails a check. Others may start inside it.
 	Damaged
+	// Doubtful is intact, unless the bytes that follow it show otherwise.
+	Doubtful
 	Intact
 )
 
@@ -61,12 +63,12 @@ func (s *Scanner) Next(match Matcher) ([]byte, error) {
 		}
 		size, verdict := match(s.window)
 		switch {
-		case verdict == Intact:
+		case verdict == Intact, verdict == Doubtful && s.failed != nil:
 			frame := s.window[:size]
 			s.window, s.inDamaged = s.window[size:], 0
 			s.Counters.Frames++
 			return frame, nil
-		case verdict == Short && s.failed == nil:
+		case verdict == Doubtful, verdict == Short && s.failed == nil:
 			s.fill()
 		case verdict == Damaged, verdict == Short && len(s.window) >= shortestStart:
 			if s.inDamaged == 0 {

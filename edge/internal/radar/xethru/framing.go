@@ -3,6 +3,7 @@ package xethru
 import (
 	"bytes"
 	"encoding/binary"
+	"strings"
 
 	"github.com/farpulse/farpulse/edge/internal/radar/uart"
 )
@@ -70,19 +71,32 @@ func matchBulk(window []byte) (int, uart.Verdict) {
 		return bulkHeaderSize, uart.Damaged
 	}
 	size := bulkHeaderSize + int(length)
-	body := window[bulkHeaderSize:min(size, len(window))]
-	for _, start := range frameStarts {
-		if bytes.Contains(body, []byte(start)) {
+	verdict := judgeBody(window[bulkHeaderSize:], int(length))
+	if verdict == uart.Intact || verdict == uart.Doubtful {
+		if _, isSweep, ok := splitSweep(window[bulkHeaderSize:size]); isSweep && !ok {
 			return size, uart.Damaged
 		}
 	}
-	if len(window) < size {
-		return size, uart.Short
+	return size, verdict
+}
+
+// judgeBody looks for another frame that starts inside a body, be it on its last byte.
+func judgeBody(window []byte, length int) uart.Verdict {
+	verdict := uart.Intact
+	for _, start := range frameStarts {
+		if bytes.Contains(window[:min(len(window), length+len(start)-1)], []byte(start)) {
+			return uart.Damaged
+		}
+		for at := max(0, len(window)-len(start)+1); at < min(length, len(window)); at++ {
+			if strings.HasPrefix(start, string(window[at:])) {
+				verdict = uart.Doubtful
+			}
+		}
 	}
-	if _, isSweep, ok := splitSweep(body); isSweep && !ok {
-		return size, uart.Damaged
+	if len(window) < length {
+		return uart.Short
 	}
-	return size, uart.Intact
+	return verdict
 }
 
 // bodyOf unpacks an intact frame, into scratch if it must.

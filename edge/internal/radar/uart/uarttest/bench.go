@@ -24,6 +24,8 @@ type Bench struct {
 
 	wire    *Wire
 	elapsed time.Duration
+	// blocked, once set, makes a read wait on the pseudo-terminal. It is closed when one does.
+	blocked chan struct{}
 }
 
 // NewBench plugs a wire in.
@@ -39,6 +41,11 @@ func (b *Bench) NowS() float64 { return b.elapsed.Seconds() }
 
 // Stall lets time pass while the driver is busy. The bytes wait for it.
 func (b *Bench) Stall(length time.Duration) { b.elapsed += length }
+
+func (b *Bench) block() <-chan struct{} {
+	b.blocked = make(chan struct{})
+	return b.blocked
+}
 
 // Open is a [line.Opener]. What the device sent while the port was closed is lost.
 func (b *Bench) Open(baud int) (line.Line, error) {
@@ -79,6 +86,10 @@ func (l *benchLine) SetBaud(baud int) error {
 }
 
 func (l *benchLine) Read(buffer []byte) (int, error) {
+	if l.bench.blocked != nil {
+		close(l.bench.blocked)
+		return l.Line.Read(buffer)
+	}
 	if len(l.waiting) == 0 {
 		l.bench.elapsed += l.bench.Burst
 		// A pseudo-terminal holds 4096 bytes.
