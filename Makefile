@@ -17,7 +17,7 @@ MODULES := shared edge cloud dashboards firmware-config testkit e2e
 PACKAGES := $(MODULES:%=./%/...)
 # The race detector slows these tenfold, so their long tests are tagged !race and run apart.
 NUMERIC_PACKAGES := ./shared/dsp/... $(patsubst %,./edge/internal/%/...,chest vitals pipeline classic radar/sim trainset)
-NUMERIC_PACKAGES += $(patsubst %,./edge/internal/%/...,claims radar/ti radar/dca1000 radar/matfile)
+NUMERIC_PACKAGES += $(patsubst %,./edge/internal/%/...,claims doctor $(addprefix radar/,ti dca1000 matfile seeed xethru cw live))
 LDFLAGS = -X main.version=$(VERSION)
 NPM := npm --prefix dashboards
 NODE_MODULES := dashboards/node_modules/.package-lock.json

@@ -75,7 +75,7 @@ func (f sourceFlags) processor(input source, report func(error)) (agent.Processo
 			return nil, err
 		}
 	}
-	return live.NewProcessor(func(profile radar.Profile) (live.Stage, error) { return f.Processing.pipeline(profile) }, report), nil
+	return live.NewProcessor(f.Processing.stage, report), nil
 }
 
 // endBy shortens the source to its whole seconds up to timeS.

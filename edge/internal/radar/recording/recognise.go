@@ -76,7 +76,7 @@ func (in *input) search(head []byte) (radar.Stream, error) {
 	}
 	spelt := asHex(text)
 	if f, offset, found := in.findLog(spelt); found {
-		if in.hex = hexlog.NewReader(in.text(head), slices.Clone(text)); in.hex.Timed() && !in.options.IgnoreTime {
+		if in.hex = hexlog.NewReader(in.text(head), text); in.hex.Timed() && !in.options.IgnoreTime {
 			return in.openFrom(offset, f, in.hex)
 		}
 		return in.openFrom(offset, f, struct{ io.Reader }{in.hex})

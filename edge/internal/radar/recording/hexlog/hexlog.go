@@ -23,8 +23,9 @@ type Reader struct {
 	arrivalS        float64
 }
 
-// NewReader reads UTF-8 text. head is the start of that text, and settles its layout.
+// NewReader reads UTF-8 text. head is the start of that text, whose first 64 KiB settle its layout.
 func NewReader(text io.Reader, head []byte) *Reader {
+	head = head[:min(len(head), maxLineBytes)]
 	layout := findDump(head)
 	probe := &Reader{lines: newScanner(bytes.NewReader(head))}
 	// The bytes of a title come before any stamp, so the first stamp is waited for.

@@ -16,7 +16,7 @@ import (
 )
 
 func open(text string) *hexlog.Reader {
-	return hexlog.NewReader(strings.NewReader(text), []byte(text[:min(len(text), 64<<10)]))
+	return hexlog.NewReader(strings.NewReader(text), []byte(text))
 }
 
 // payload has a run of equal rows, and ends in a short row whose text looks like hex.
