@@ -26,6 +26,8 @@ const (
 	maxGroupGapS = 0.05
 )
 
+const layoutCure = "send I,Q or the four six-port voltages, with any time first"
+
 var errNoSamples = errors.New("no samples were found; send lines such as 2048,2031 (I,Q), or say --cw int16 or float32 for binary pairs")
 
 // stream turns rows into frames.
@@ -102,25 +104,21 @@ func newStream(input io.Reader, options Options, heard func()) (*stream, error) 
 
 // findTimes takes the first of three or five columns for the time.
 func (s *stream) findTimes() error {
-	switch step := usualStep(s.ahead); {
-	case s.columns%2 == 1 && rises(s.ahead):
-		s.step = step
-	case s.columns%2 == 1:
-		return fmt.Errorf("the lines hold %d numbers, and the first does not rise as a time would; send I,Q or the four six-port voltages, with any time first", s.columns)
-	case countsUp(s.ahead, step):
-		return fmt.Errorf("the lines hold a time or a count and %d more; send I,Q or the four six-port voltages after it", s.columns-1)
+	counting := 0
+	for counting < s.columns && !countsUp(s.ahead, counting) {
+		counting++
+	}
+	switch odd := s.columns%2 == 1; {
+	case counting > 0 && counting < s.columns:
+		return fmt.Errorf("column %d holds a time or a count; %s", counting+1, layoutCure)
+	case odd && rises(s.ahead):
+		s.step = usualStep(s.ahead)
+	case odd:
+		return fmt.Errorf("the lines hold %d numbers, and the first does not rise as a time would; %s", s.columns, layoutCure)
+	case counting == 0:
+		return fmt.Errorf("the lines hold a time or a count and %d more; %s", s.columns-1, layoutCure)
 	}
 	return nil
-}
-
-// countsUp tells whether the first column rises more evenly than a sampled voltage does.
-func countsUp(rows []row, step float64) bool {
-	for i := 1; i < len(rows); i++ {
-		if math.Abs(rows[i].values[0]-rows[i-1].values[0]-step) >= 0.02*step {
-			return false
-		}
-	}
-	return len(rows) >= surveyRows/2
 }
 
 // settleTimes takes the rate that is known, if any, and leaves rateHz 0 if there is none.
@@ -208,7 +206,11 @@ func (s *stream) nextSample() (timeS float64, z complex128, err error) {
 		} else if r, err = s.guard.next(); err != nil {
 			return 0, 0, err
 		}
-		if timeS, ok := s.timeOf(r); ok {
+		timeS, ok := s.timeOf(r)
+		if s.column != nil && s.column.restarts > maxRestarts {
+			return 0, 0, errors.New("the first column keeps falling, so it is no time; " + layoutCure)
+		}
+		if ok {
 			return timeS, r.sample(), nil
 		}
 	}

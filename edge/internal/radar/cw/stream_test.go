@@ -105,6 +105,7 @@ func TestWhatIsMissingOrWrongIsNamed(t *testing.T) {
 		"no samples":        {data: []byte("hello\n1\n2\n3\n")},
 		"does not rise":     {data: write(100, func(_ int, i, q float64) string { return fmt.Sprintln(i, q, 7) })},
 		"and 3 more":        {data: write(100, func(n int, i, q float64) string { return fmt.Sprintln(n, i, q, 7) })},
+		"column 3 holds":    {data: write(100, func(n int, i, q float64) string { return fmt.Sprintln(q, i, n) })},
 		"and 1 more":        {data: write(100, func(n int, i, _ float64) string { return fmt.Sprintln(10*n, i) })},
 		"no time at 50":     {data: write(100, func(n int, i, q float64) string { return fmt.Sprintln(10*n, i, q) }), rateHz: 50},
 		"check --time-unit": {data: counted, options: Options{TimeUnit: "s"}},
@@ -114,6 +115,15 @@ func TestWhatIsMissingOrWrongIsNamed(t *testing.T) {
 		_, err := Open(bytes.NewReader(c.data), radar.Hints{RateHz: c.rateHz}, c.options)
 		uarttest.WantError(t, err, nil, phrase)
 	}
+}
+
+func TestAVoltageThatRisesAtFirstIsNotKeptForATime(t *testing.T) {
+	stream, err := Open(bytes.NewReader(write(200, func(_ int, i, q float64) string { return fmt.Sprintln(-i, q, 7) })), radar.Hints{}, Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, err = uarttest.Drain(t, stream)
+	uarttest.WantError(t, err, nil, "keeps falling", "any time first")
 }
 
 func TestFastSamplesAreAveraged(t *testing.T) {
@@ -163,10 +173,6 @@ func TestLostBytesNeverMakeAWrongSample(t *testing.T) {
 		if len(clean.frames) != 801 || clean.Damaged != 0 {
 			t.Fatalf("%s: %d frames, counting %+v", name, len(clean.frames), clean.Counters)
 		}
-		largestStep := 0.0
-		for n := range 800 {
-			largestStep = max(largestStep, cmplx.Abs(clean.frames[n+1].IQ[0]-clean.frames[n].IQ[0]))
-		}
 		for seed := range uint64(4) {
 			dice, cut := rand.New(rand.NewPCG(seed, 0)), slices.Clone(whole)
 			for part := 9; part >= 1; part-- {
@@ -180,20 +186,26 @@ func TestLostBytesNeverMakeAWrongSample(t *testing.T) {
 			if len(f.frames) < 700 {
 				t.Errorf("%s, seed %d: %d frames are left", name, seed, len(f.frames))
 			}
-			for _, frame := range f.frames {
-				n := int(frame.TimeS * 200)
-				z := frame.IQ[0]
-				// Binary I and Q may change places where they are alike, which only turns the motion over.
-				isNear := func(near radar.Frame) bool {
-					return cmplx.Abs(near.IQ[0]-z) <= 6*largestStep || c.encoding != Text && cmplx.Abs(near.IQ[0]-complex(imag(z), real(z))) <= 6*largestStep
-				}
-				if !slices.ContainsFunc(clean.frames[max(0, n-12):min(801, n+12)], isNear) {
-					t.Errorf("%s, seed %d: at %g s the sample is %v, and was %v", name, seed, frame.TimeS, frame.IQ, clean.frames[min(n, 800)].IQ)
-					break
-				}
+			if wrong := wrongSamples(f.frames, clean.frames, c.encoding != Text); len(wrong) > 0 {
+				t.Errorf("%s, seed %d: %+v", name, seed, wrong)
 			}
 		}
 	}
+}
+
+// wrongSamples gives those far from all clean ones of about their time. Binary I
+// and Q may change places where they are alike, which only turns the motion over.
+func wrongSamples(frames, clean []radar.Frame, maySwap bool) []radar.Frame {
+	limit := 0.0
+	for n := 1; n < len(clean); n++ {
+		limit = max(limit, 6*cmplx.Abs(clean[n].IQ[0]-clean[n-1].IQ[0]))
+	}
+	return slices.DeleteFunc(frames, func(frame radar.Frame) bool {
+		n, z := int(frame.TimeS/clean[1].TimeS), frame.IQ[0]
+		return slices.ContainsFunc(clean[max(0, n-12):min(len(clean), n+12)], func(near radar.Frame) bool {
+			return cmplx.Abs(near.IQ[0]-z) <= limit || maySwap && cmplx.Abs(near.IQ[0]-complex(imag(z), real(z))) <= limit
+		})
+	})
 }
 
 func TestNoiseAroundZeroIsNoDamage(t *testing.T) {
@@ -242,7 +254,8 @@ func FuzzOpen(f *testing.F) {
 		if d := stream.Describe(); d.Missing == nil && d.Profile.Validate() != nil {
 			t.Fatalf("the profile is %+v", d.Profile)
 		}
-		for _, frame := range uarttest.ReadAll(t, stream) {
+		frames, _ := uarttest.Drain(t, stream) // an error is a fair answer
+		for _, frame := range frames {
 			if len(frame.IQ) != 1 || cmplx.IsNaN(frame.IQ[0]) || cmplx.IsInf(frame.IQ[0]) {
 				t.Fatalf("a frame holds %+v", frame)
 			}

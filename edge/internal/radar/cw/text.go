@@ -46,7 +46,7 @@ var label = regexp.MustCompile(`>?\b[A-Za-z]\w{0,15} ?[:=]`)
 
 // parseRow reads a line of two to five numbers.
 func parseRow(line string) (r row, ok bool) {
-	line = strings.TrimPrefix(line, "\uFEFF")
+	line = strings.ReplaceAll(strings.TrimPrefix(line, "\uFEFF"), "−", "-")
 	if strings.ContainsAny(line, ":=") {
 		line = label.ReplaceAllString(line, " ")
 	}

@@ -12,6 +12,8 @@ const (
 	maxGuessedHz = 9600
 	// A time that goes back or leaps this far is a restart, which shows as a gap of restartGapS.
 	maxGapS, restartGapS = 3000, 1
+	// Restarts fade by this factor a sample. A microcontroller has no more than maxRestarts of them.
+	restartFading, maxRestarts = 0.99, 6
 )
 
 // rises tells whether the first column can be a time. A few rows may be damaged.
@@ -25,6 +27,20 @@ func rises(rows []row) bool {
 		}
 	}
 	return up > 0 && down <= len(rows)/10 && up > 2*down
+}
+
+// countsUp tells whether a column rises more evenly than a sampled voltage does.
+func countsUp(rows []row, column int) bool {
+	if len(rows) < surveyRows/2 {
+		return false
+	}
+	step := (rows[len(rows)-1].values[column] - rows[0].values[column]) / float64(len(rows)-1)
+	for i := 1; i < len(rows); i++ {
+		if math.Abs(rows[i].values[column]-rows[i-1].values[column]-step) >= 0.02*step {
+			return false
+		}
+	}
+	return true
 }
 
 // usualStep is the mean step of the first column, gaps left out. The median would be off where times are rounded.
@@ -60,7 +76,7 @@ func timeUnit(step, rateHz float64, options Options) (ticksPerS float64, isCount
 		switch hz := unit / step; {
 		case rateHz != 0 && math.Abs(hz/rateHz-1) <= rateTolerance,
 			rateHz == 0 && isUsable(hz) && (options.TimeUnit != "" || step != 1 && hz < maxGuessedHz):
-			// Steps of one at about 1000 a second may as well be a count at 950.
+			// Steps of one at about 1000 a second may be milliseconds, or a count at 950.
 			return unit, step == 1 && options.TimeUnit == "", nil
 		}
 	}
@@ -81,6 +97,7 @@ type timeColumn struct {
 	started            bool
 	// The time is epochS at the tick origin.
 	epochS, origin, last float64
+	restarts             float64
 }
 
 func (c *timeColumn) seconds(ticks float64) float64 {
@@ -92,8 +109,9 @@ func (c *timeColumn) seconds(ticks float64) float64 {
 		c.origin -= c.wrap(ticks)
 	case stepS < 0 || stepS > maxGapS:
 		c.epochS, c.origin = lastS+restartGapS, ticks
+		c.restarts++
 	}
-	c.last = ticks
+	c.last, c.restarts = ticks, restartFading*c.restarts
 	return c.epochS + (ticks-c.origin)/c.ticksPerS
 }
 
