@@ -35,6 +35,7 @@ func newAssembler(source packetSource, f format, counters *radar.Counters) *asse
 	}
 }
 
+// nextRaw gives whole frames with rising numbers. Each lasts until the next call.
 func (a *assembler) nextRaw() (raw []byte, number int64, err error) {
 	size := int64(len(a.frame))
 	for {

@@ -27,8 +27,8 @@ func OpenRaw(input io.Reader, hints radar.Hints, options Options) (radar.Stream,
 	if err != nil {
 		return nil, err
 	}
-	file := &rawFile{input: bufio.NewReaderSize(input, bufferBytes), counters: &radar.Counters{}, frame: make([]byte, stated.frameBytes())}
-	s, err := newStream("dca1000-raw", file, file.counters, stated, options)
+	file := &rawFile{input: bufio.NewReaderSize(input, bufferBytes), frameBytes: int64(stated.frameBytes())}
+	s, err := newStream("dca1000-raw", file, &radar.Counters{}, stated, options)
 	if errors.Is(err, io.EOF) {
 		return nil, fmt.Errorf("the file is shorter than one frame of %d bytes; check that --radar-cfg is the one that the radar ran", stated.frameBytes())
 	} else if err != nil {
@@ -54,7 +54,7 @@ func Open(input io.Reader, hints radar.Hints, options Options) (radar.Stream, er
 	if err != nil {
 		return nil, err
 	}
-	s, err := newStream(file.format, newAssembler(file, stated, &file.counters), &file.counters, stated, options)
+	s, err := newStream(file.format, file, &file.counters, stated, options)
 	switch {
 	case errors.Is(err, io.EOF) && file.packets == 0:
 		return file.survey()

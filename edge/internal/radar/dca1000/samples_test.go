@@ -187,6 +187,15 @@ func TestARawFileThatIsCutOffKeepsItsWholeFrames(t *testing.T) {
 	}
 }
 
+func TestPacketsThatARecorderFilledWithZerosAreLeftOut(t *testing.T) {
+	raw, truth := usual.Simulate(t, 40)
+	clear(raw[5*dcatest.PayloadBytes : 8*dcatest.PayloadBytes])
+	stream, frames := read(t, dca1000.OpenRaw, raw, dcatest.Config, dca1000.Options{})
+	if got := missing(t, frames, truth); !slices.Equal(got, []int{7, 8, 9, 10, 11}) || stream.Counters() != (radar.Counters{Frames: 35, Damaged: 2, Lost: 3}) {
+		t.Errorf("frames %v are missing, and it counted %+v", got, stream.Counters())
+	}
+}
+
 func TestUnusableSettingsNameTheirCure(t *testing.T) {
 	for want, c := range map[string]struct {
 		config  string

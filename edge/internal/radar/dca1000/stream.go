@@ -1,20 +1,10 @@
 package dca1000
 
-import (
-	"errors"
-	"io"
-
-	"github.com/farpulse/farpulse/edge/internal/radar"
-)
-
-// rawSource gives whole raw frames with rising numbers. Each lasts until the next call.
-type rawSource interface {
-	nextRaw() (raw []byte, number int64, err error)
-}
+import "github.com/farpulse/farpulse/edge/internal/radar"
 
 // stream decodes the frames of a file or of the card.
 type stream struct {
-	source      rawSource
+	source      *assembler
 	counters    *radar.Counters
 	decoder     *decoder
 	description radar.Description
@@ -24,7 +14,8 @@ type stream struct {
 }
 
 // newStream reads the first frame. It returns io.EOF if there is none.
-func newStream(name string, source rawSource, counters *radar.Counters, stated format, options Options) (*stream, error) {
+func newStream(name string, packets packetSource, counters *radar.Counters, stated format, options Options) (*stream, error) {
+	source := newAssembler(packets, stated, counters)
 	first, number, err := source.nextRaw()
 	if err != nil {
 		return nil, err
@@ -51,22 +42,4 @@ func (s *stream) Next(frame *radar.Frame) (err error) {
 	frame.TimeS = float64(number-s.firstNumber) / s.description.Profile.FrameRateHz
 	frame.IQ = s.decoder.decode(frame.IQ[:0], raw)
 	return nil
-}
-
-// rawFile is samples and nothing else.
-type rawFile struct {
-	input    io.Reader
-	counters *radar.Counters
-	frame    []byte
-	frames   int64
-}
-
-func (r *rawFile) nextRaw() ([]byte, int64, error) {
-	_, err := io.ReadFull(r.input, r.frame)
-	if errors.Is(err, io.ErrUnexpectedEOF) {
-		r.counters.Damaged++
-		err = io.EOF
-	}
-	r.frames++
-	return r.frame, r.frames - 1, err
 }
