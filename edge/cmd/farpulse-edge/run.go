@@ -43,7 +43,7 @@ func (c *runCmd) Validate() error {
 	case c.RecordMB < 1 || c.RecordMB > maxRecordMB:
 		return fmt.Errorf("--record-mb is %d; give 1 to %d", c.RecordMB, maxRecordMB)
 	case c.Radar.Model == "" && c.Replay == "" && c.Source.Simulate == "":
-		return errors.New("give either --radar MODEL, --replay FILE or --simulate SCENARIO; 'farpulse-edge doctor' finds the model")
+		return errors.New("give either --replay FILE or --simulate SCENARIO, or --radar MODEL for a live radar; 'farpulse-edge doctor' finds the model")
 	case c.Radar.Model == "" && (c.Radar != radarFlags{} || c.Record != ""):
 		return errors.New("--port, --record and the like are for a live radar; give --radar MODEL, or leave them out")
 	case c.Radar.Model == "":
