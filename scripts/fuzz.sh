@@ -11,6 +11,7 @@ for package in $packages; do
 	targets=$(go test -list '^Fuzz' "$package")
 	for target in $(echo "$targets" | sed -n '/^Fuzz/p'); do
 		echo "$package $target"
-		go test -run '^$' -fuzz "^$target\$" -fuzztime "$time" "$package"
+		# Left alone, shrinking each new input would take most of the time.
+		go test -run '^$' -fuzz "^$target\$" -fuzztime "$time" -fuzzminimizetime 20x "$package"
 	done
 done

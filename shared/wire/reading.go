@@ -56,8 +56,10 @@ const MethodModule Method = "module"
 
 // The rates that a reading may hold.
 const (
-	MinHRBPM, MaxHRBPM       = 10, 350
-	MinRRPerMin, MaxRRPerMin = 1, 150
+	MinHRBPM    = 10
+	MaxHRBPM    = 350
+	MinRRPerMin = 1
+	MaxRRPerMin = 150
 )
 
 // Methods lists the heart-rate methods that can be chosen, the default first.
