@@ -252,6 +252,9 @@ func TestNewFirmware(t *testing.T) {
 	same(t, "motion", all.presence, []radar.Presence{radar.Somebody, radar.SomebodyMoving, radar.Somebody, radar.SomebodyMoving, radar.Somebody})
 	positions := raw.numbers(0x8005, 2)
 	same(t, "positions", slices.Concat(positions[:3], positions[42:]), []float64{-16, 56, 0, -34, 47, 0})
+	for position := range slices.Chunk(positions, 3) {
+		same(t, "x is negative", position[0] < 0, true)
+	}
 	same(t, "length", all.endS(), 29)
 }
 
@@ -274,5 +277,16 @@ func TestTimedLogOpensWithABreathRate(t *testing.T) {
 	same(t, "range", all.rangeM, times(0.59, 10))
 	same(t, "position", raw.numbers(0x8005, 2)[:3], []float64{21, 55, 0})
 	same(t, "spacing and length", []float64{math.Round((all.hrTimesS[6] - all.hrTimesS[0]) / 6 * 100), math.Round(all.endS() * 10)}, []float64{296, 198})
+	for code, wantS := range map[uint16]float64{0x8102: 2.96, 0x8004: 1.97, 0x8005: 1.97, 0x8003: 0.99} {
+		var timesS []float64
+		for i, chunk := range log.chunks {
+			if binary.BigEndian.Uint16(chunk[2:]) == code {
+				timesS = append(timesS, all.frames[i].TimeS)
+			}
+		}
+		if gotS := (timesS[len(timesS)-1] - timesS[0]) / float64(len(timesS)-1); math.Abs(gotS-wantS) > 0.01 {
+			t.Errorf("code %X comes every %g s, want %g s", code, gotS, wantS)
+		}
+	}
 	same(t, "notes", all.Notes, nil)
 }

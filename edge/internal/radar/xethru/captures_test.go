@@ -96,6 +96,7 @@ func TestRecordings(t *testing.T) {
 		same(t, "first, last and sum", []complex128{f.frames[0].IQ[0], last.IQ[c.bins-1], sum}, []complex128{c.first, c.last, c.sum})
 		same(t, "length", last.TimeS, float64(c.records-1)/17)
 		same(t, "last counter", float64(word(data[len(data)-size:], 0)), c.lastCounter)
+		same(t, "sample rate", float(data, 3), 2.916e9)
 		same(t, "liveliest bin", liveliestBin(f.frames), c.liveBin)
 		same(t, "its range", math.Round(1000*(f.Profile.FirstBinM+float64(c.liveBin)*f.Profile.BinM))/1000, c.liveRangeM)
 
@@ -119,8 +120,11 @@ func TestTheMetaFileNamesTheFileToGive(t *testing.T) {
 	same(t, "format and kind", []string{f.Format, string(f.Profile.Kind)}, []string{FormatMeta, "no-phase"})
 	same(t, "records", []int{int(f.Frames), len(f.frames)}, []int{514, 514})
 	same(t, "length", f.frames[513].TimeS, 30.043)
+	for i, want := range []uint32{0, 1, 68, 115, 168} {
+		same(t, "an entry's time", word(data[112+(i+1)*metaEntrySize-4:], 0), want)
+	}
 	same(t, "layout", f.Layout, `XeThru Explorer's index of "baseband_recording", begun 2017-09-13T13:04:37.521Z`)
-	if note := f.Notes[0]; !strings.Contains(note, `"xethru_baseband_iq_20170913_150437.dat"`) || !strings.Contains(note, "17.1 frames a second") {
+	if note := f.Notes[0]; !strings.Contains(note, `"xethru_baseband_iq_20170913_150437.dat"`) || !strings.Contains(note, "17.05 frames a second") {
 		t.Errorf("the note is %q", note)
 	}
 	_, err := Open(bytes.NewReader(data[:40]), radar.Hints{}, Options{})

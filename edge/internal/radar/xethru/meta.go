@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"strings"
 	"time"
 
@@ -32,6 +33,8 @@ type meta struct {
 	start   time.Time
 	records int64
 	lastMS  uint32
+	// These sums give the line of best fit through the records' times.
+	sumMS, sumIndexMS float64
 	// dataTypes has a bit for each kind of record.
 	dataTypes uint32
 	files     []string
@@ -70,9 +73,11 @@ func (m *meta) read(input *bufio.Reader) (err error) {
 				return err
 			}
 			if kind == metaRecordEntry {
+				ms := word(entry[metaEntrySize-4:], 0)
+				m.sumMS, m.sumIndexMS = m.sumMS+float64(ms), m.sumIndexMS+float64(m.records)*float64(ms)
 				m.records++
 				m.dataTypes |= word(entry[1:], 0)
-				m.lastMS = max(m.lastMS, word(entry[metaEntrySize-4:], 0))
+				m.lastMS = max(m.lastMS, ms)
 			}
 		default:
 			return fmt.Errorf("an entry is of the unknown kind %d", kind)
@@ -106,10 +111,12 @@ func readName(input io.Reader) (string, error) {
 
 // rateHz is 0 where records of several kinds are mixed.
 func (m *meta) rateHz() float64 {
-	if m.lastMS == 0 || m.dataTypes&(m.dataTypes-1) != 0 {
+	n := float64(m.records)
+	periodMS := (m.sumIndexMS - m.sumMS*(n-1)/2) / (n * (n*n - 1) / 12)
+	if !(periodMS > 0) || m.dataTypes&(m.dataTypes-1) != 0 {
 		return 0
 	}
-	return float64(m.records-1) / float64(m.lastMS) * 1000
+	return math.Round(1e5/periodMS) / 100
 }
 
 func (m *meta) Describe() radar.Description {
@@ -119,7 +126,7 @@ func (m *meta) Describe() radar.Description {
 	}
 	note := "this is only the index of a recording; give " + files + ", which lies beside it"
 	if m.rateHz() > 0 {
-		note += fmt.Sprintf(", and has %.1f frames a second", m.rateHz())
+		note += fmt.Sprintf(", and has %g frames a second", m.rateHz())
 	}
 	return radar.Description{
 		Format:  FormatMeta,
