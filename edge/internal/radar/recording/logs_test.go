@@ -110,6 +110,7 @@ func TestWhatIsNoLogSaysWhatItIs(t *testing.T) {
 		{content: fmt.Sprintf("% x", rubbish(3000)), want: []string{"written as hex", "baud rate", "MR60BHA2"}},
 		{content: titest.Profile(t, "1642-chair"), want: []string{".cfg, not a recording", "--radar-cfg"}},
 		{rubbish(1000), recording.Options{RadarConfig: "gone.cfg"}, []string{"--radar-cfg", "neither a file nor a built-in profile"}},
+		{rubbish(1000), recording.Options{RadarConfig: write(t, "")}, []string{"--radar-cfg", "is empty"}},
 		{cleanCSV(), recording.Options{MAT: matfile.Options{Variable: "x"}}, []string{"a CSV", "does not use --variable"}},
 	} {
 		_, _, err := read(write(t, c.content), c.options)

@@ -3,6 +3,7 @@ package recording
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/farpulse/farpulse/edge/internal/radar"
 	"github.com/farpulse/farpulse/edge/internal/radar/cw"
@@ -64,6 +65,9 @@ func (o Options) Hints() (hints radar.Hints, err error) {
 	if o.RadarConfig != "" {
 		if hints.Config, err = cfg.Load(o.RadarConfig); err != nil {
 			return radar.Hints{}, fmt.Errorf("%s: %w", configFlag, err)
+		}
+		if strings.TrimSpace(hints.Config) == "" {
+			return radar.Hints{}, fmt.Errorf("%s: %q is empty; give the .cfg that the radar ran", configFlag, o.RadarConfig)
 		}
 	}
 	return hints, nil
