@@ -20,6 +20,21 @@ type Plan struct {
 	// Recording identifies the content of a file, so that its replay can carry
 	// on; empty for a source that starts afresh each time.
 	Recording string
+	// WallClock is set for a live radar alone, whose seconds count from Started by the steady
+	// clock. Its stamps follow this one when it is set, as on a board that boots without the time.
+	WallClock func() time.Time
+}
+
+func (p Plan) live() bool { return p.WallClock != nil }
+
+// liveStart is the time of a live radar's second 0, by the wall clock as it stands now.
+func (p Plan) liveStart() time.Time {
+	for {
+		elapsed, now := time.Since(p.Started), p.WallClock()
+		if time.Since(p.Started)-elapsed < maxClockStep/10 { // or else the process was paused between the two
+			return now.Round(0).Add(-elapsed)
+		}
+	}
 }
 
 // Import is true for a source that is sent as history: all of it, ahead of real time.
