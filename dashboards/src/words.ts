@@ -41,6 +41,7 @@ const ALERT_KINDS = new Map([
   ["heart_rate_high", "High heart rate"],
   ["heart_rate_low", "Low heart rate"],
   ["breathing_pause", "Pause in breathing"],
+  ["sensor_fault", "Sensor at fault"],
   ["device_silent", "Device silent"],
 ]);
 

@@ -14,6 +14,7 @@ const (
 	HeartRateHigh  Kind = "heart_rate_high"
 	HeartRateLow   Kind = "heart_rate_low"
 	BreathingPause Kind = "breathing_pause"
+	SensorFault    Kind = "sensor_fault"
 )
 
 // Severity says how urgent a condition is.
@@ -49,6 +50,8 @@ type Metric string
 const (
 	HeartRateBPM Metric = "hr_bpm"
 	PauseS       Metric = "pause_s"
+	// Fault is 1 in the state fault, and 0 in any other.
+	Fault Metric = "fault"
 )
 
 func (m Metric) of(reading wire.Reading) *float64 {
@@ -57,6 +60,11 @@ func (m Metric) of(reading wire.Reading) *float64 {
 		return reading.AlertHRBPM()
 	case PauseS:
 		return reading.PauseS
+	case Fault:
+		if reading.State == wire.StateFault {
+			return new(1.0)
+		}
+		return new(0.0)
 	default:
 		return nil
 	}
@@ -99,5 +107,6 @@ func HomeCare() []Rule {
 		{Kind: HeartRateLow, Severity: Critical, Metric: HeartRateBPM, Below: true, Limit: 40, ForS: 60, Release: 45, ReleaseForS: 30},
 		{Kind: BreathingPause, Severity: Warning, Metric: PauseS, Limit: 30, Release: 10, ReleaseForS: 10},
 		{Kind: BreathingPause, Severity: Critical, Metric: PauseS, Limit: 60, Release: 10, ReleaseForS: 10},
+		{Kind: SensorFault, Severity: Warning, Metric: Fault, Limit: 1, ForS: 60, ReleaseForS: 30},
 	}
 }

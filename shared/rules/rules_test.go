@@ -24,6 +24,10 @@ func unanswered(seconds int) timeline {
 	return slices.Repeat(timeline{{State: wire.StateMoving}}, seconds)
 }
 
+func unplugged(seconds int) timeline {
+	return slices.Repeat(timeline{{State: wire.StateFault, Reason: wire.ReasonNoRadar}}, seconds)
+}
+
 func breathing(seconds int) timeline {
 	return slices.Repeat(timeline{{State: wire.StateStill, PauseS: new(0.0)}}, seconds)
 }
@@ -96,6 +100,8 @@ func TestTimelines(t *testing.T) {
 		"another method cannot raise it": {shownByFFT(100, 150, 70), nil},
 		"another method cannot hide it":  {shownByFFT(100, 70, 150), []string{highAt60}},
 		"a module's own rate counts":     {join(byModule(60, 150), byModule(30, 70)), []string{highAt60, "90 heart_rate_high ends"}},
+		"a radar plugged in again":       {join(unplugged(59), pulse(60, 70)), nil},
+		"a radar left unplugged":         {join(unplugged(100), unanswered(30)), []string{"60 sensor_fault warning since 1", "130 sensor_fault ends"}},
 		"a short pause":                  {join(pause(29), breathing(20)), nil},
 		"a long pause": {
 			join(pause(70), unanswered(100), breathing(10)),

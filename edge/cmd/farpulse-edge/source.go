@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/farpulse/farpulse/edge/internal/agent"
+	"github.com/farpulse/farpulse/edge/internal/pipeline"
 	"github.com/farpulse/farpulse/edge/internal/radar"
 	"github.com/farpulse/farpulse/edge/internal/radar/live"
 	"github.com/farpulse/farpulse/edge/internal/radar/recording"
@@ -80,8 +81,7 @@ func (f sourceFlags) processor(input source, report func(error)) (agent.Processo
 
 // endBy shortens the source to its whole seconds up to timeS.
 func (s *source) endBy(timeS float64) {
-	const slackS = 1e-6 // the pipeline counts a frame this near a whole second as on it
-	if whole := int64(math.Floor(timeS + slackS)); s.lengthS == 0 || whole < s.lengthS {
+	if whole := int64(math.Floor(timeS + pipeline.TimeSlackS)); s.lengthS == 0 || whole < s.lengthS {
 		s.lengthS = whole
 	}
 }

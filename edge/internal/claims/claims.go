@@ -13,9 +13,6 @@ import (
 	"github.com/farpulse/farpulse/shared/wire"
 )
 
-// A frame this near a whole second counts as on it, as in the pipeline.
-const timeSlackS = 1e-6
-
 // Processor turns the frames of one radar into seconds.
 type Processor struct {
 	kind radar.Kind
@@ -57,7 +54,7 @@ func (p *Processor) SetMethod(method wire.Method) error {
 
 // Push takes a frame and gives the seconds that it completes.
 func (p *Processor) Push(frame *radar.Frame) []pipeline.Second {
-	seconds := p.Idle(frame.TimeS - 2*timeSlackS)
+	seconds := p.Idle(frame.TimeS - 2*pipeline.TimeSlackS)
 	p.module.hear(frame.TimeS, frame.Claim)
 	switch {
 	case p.pipeline == nil:
@@ -79,7 +76,7 @@ func (p *Processor) Idle(timeS float64) (seconds []pipeline.Second) {
 	if p.pipeline != nil {
 		return p.amend(p.pipeline.Idle(timeS))
 	}
-	for float64(p.endedS+1) <= timeS+timeSlackS {
+	for float64(p.endedS+1) <= timeS+pipeline.TimeSlackS {
 		p.endedS++
 		seconds = append(seconds, pipeline.Second{Subject: p.module.reading(p.endedS)})
 	}
@@ -96,19 +93,10 @@ func (p *Processor) amend(seconds []pipeline.Second) []pipeline.Second {
 			reading.Reason = wire.ReasonFramesLost
 		case reading.State == wire.StateFault:
 		case p.module.signal.isSent(nowS) && p.module.isStuck(nowS):
-			*reading = stuck(*reading)
+			*reading = pipeline.AtFault(*reading, wire.ReasonStuckModule)
 		case reading.Track != 0 && reading.RangeM == nil:
 			reading.RangeM = p.module.rangeM.at(nowS)
 		}
 	}
 	return seconds
-}
-
-// stuck keeps a pause, since a chest that has stopped gives flat phase too.
-func stuck(reading wire.Reading) wire.Reading {
-	fault := wire.Reading{TimeS: reading.TimeS, State: wire.StateFault, Reason: wire.ReasonStuckModule, Method: reading.Method, Track: reading.Track}
-	if reading.PauseS != nil && *reading.PauseS > 0 {
-		fault.PauseS = reading.PauseS
-	}
-	return fault
 }

@@ -3,6 +3,7 @@ package claims
 import (
 	"math"
 
+	"github.com/farpulse/farpulse/edge/internal/pipeline"
 	"github.com/farpulse/farpulse/edge/internal/radar"
 	"github.com/farpulse/farpulse/shared/wire"
 )
@@ -68,7 +69,7 @@ func (m *module) reading(timeS int64) wire.Reading {
 	case m.presence == radar.Nobody:
 		reading.State = wire.StateAbsent
 	case m.isStuck(nowS):
-		return stuck(reading)
+		return pipeline.AtFault(reading, wire.ReasonStuckModule)
 	case m.presence == radar.SomebodyMoving:
 		reading.State, reading.Track, reading.RangeM = wire.StateMoving, 1, m.rangeM.at(nowS)
 	case m.hasRate(nowS):

@@ -19,9 +19,10 @@ const (
 	defaultZoneNearM, defaultZoneFarM = 0.2, 5
 	// People this far beyond the zone are followed too, so that they are known when they come in.
 	zoneMarginM = 2
-	// A frame this near a whole second counts as on it.
-	timeSlackS = 1e-6
 )
+
+// TimeSlackS is how near a whole second a frame must be to count as on it.
+const TimeSlackS = 1e-6
 
 // Options choose how frames are read. The zero value is the default.
 type Options struct {
@@ -41,6 +42,16 @@ type Second struct {
 	Phase  []wire.Phase
 	// Estimate is the network's answer for the subject before any cut, for calibration.
 	Estimate *pulse.Estimate
+}
+
+// AtFault turns a reading into a fault. It keeps a pause that is under way, for
+// nothing has shown that it ended, and a chest that has stopped looks like a stuck radar.
+func AtFault(reading wire.Reading, reason wire.Reason) wire.Reading {
+	fault := wire.Reading{TimeS: reading.TimeS, State: wire.StateFault, Reason: reason, Method: reading.Method, Track: reading.Track}
+	if reading.PauseS != nil && *reading.PauseS > 0 {
+		fault.PauseS = reading.PauseS
+	}
+	return fault
 }
 
 // Pipeline reads the frames of one radar.
@@ -108,14 +119,14 @@ func (p *Pipeline) SetMethod(method wire.Method) error {
 
 // Push takes a frame and gives the seconds that it completes.
 func (p *Pipeline) Push(frame *radar.Frame) []Second {
-	seconds := p.Idle(frame.TimeS - 2*timeSlackS)
+	seconds := p.Idle(frame.TimeS - 2*TimeSlackS)
 	p.frontend.Push(frame)
 	return append(seconds, p.Idle(frame.TimeS)...)
 }
 
 // Idle gives the seconds up to timeS, for a source that has gone quiet.
 func (p *Pipeline) Idle(timeS float64) (seconds []Second) {
-	for float64(p.endedS+1) <= timeS+timeSlackS {
+	for float64(p.endedS+1) <= timeS+TimeSlackS {
 		p.endedS++
 		seconds = append(seconds, p.endSecond())
 	}

@@ -136,19 +136,13 @@ func (r *room) subjectReading(scene chest.Scene) wire.Reading {
 		reading.State = wire.StateAbsent
 	}
 	r.vacant = reading.State == wire.StateAbsent
-	fault := wire.Reading{State: wire.StateFault, Track: reading.Track}
-	if reading.PauseS != nil && *reading.PauseS > 0 {
-		fault.PauseS = reading.PauseS
-	}
 	switch {
 	case scene.Frames == 0:
-		fault.Reason = wire.ReasonNoFrames
+		return AtFault(reading, wire.ReasonNoFrames)
 	case r.frozenS >= frozenAfterS:
-		fault.Reason = wire.ReasonFrozenSignal
-	default:
-		return reading
+		return AtFault(reading, wire.ReasonFrozenSignal)
 	}
-	return fault
+	return reading
 }
 
 // companyMoves tells whether the latest movement is that of someone known not to be the subject.

@@ -135,7 +135,7 @@ func (p *Processor) relay(seconds []pipeline.Second) []pipeline.Second {
 		}
 		p.endedS = second.Subject.TimeS
 		if p.fault != "" && (second.Subject.Reason == wire.ReasonNoFrames || float64(p.endedS-1) >= p.faultS) {
-			second.Subject, second.Others = faulty(second.Subject, p.fault), nil
+			second.Subject, second.Others = pipeline.AtFault(second.Subject, p.fault), nil
 		}
 	}
 	return seconds
@@ -151,13 +151,4 @@ func (p *Processor) renumber(track *int) {
 		*track += p.baseTrack
 		p.lastTrack = max(p.lastTrack, *track)
 	}
-}
-
-// faulty keeps a pause that was under way, for nothing has shown that it ended.
-func faulty(reading wire.Reading, reason wire.Reason) wire.Reading {
-	fault := wire.Reading{TimeS: reading.TimeS, State: wire.StateFault, Reason: reason, Method: reading.Method, Track: reading.Track}
-	if reading.PauseS != nil && *reading.PauseS > 0 {
-		fault.PauseS = reading.PauseS
-	}
-	return fault
 }
