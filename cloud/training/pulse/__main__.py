@@ -3,7 +3,6 @@
 import argparse
 import csv
 import logging
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -12,7 +11,7 @@ import torch
 from .calibrate import fit_confidence
 from .clips import Pool
 from .exporter import Exporter
-from .fit import fit
+from .fit import Stage, fit
 from .weights import write_parity, write_weights
 
 TRAINING = Path(__file__).resolve().parent.parent
@@ -20,8 +19,6 @@ REPOSITORY = TRAINING.parent.parent
 SHIPPED = REPOSITORY / "edge/internal/vitals/pulse"
 SETS = "bins,ages"
 SHARDS = 2
-# Recordings join only for the last steps: shown for longer, they are learnt by heart.
-REAL_SHARE_OF_STEPS = 0.2
 CALIBRATION_SCENARIOS = 600
 EVIDENCE_TERMS = 3
 
@@ -34,7 +31,9 @@ def parse_arguments() -> argparse.Namespace:
     )
     parser.add_argument("--out", type=Path, default=SHIPPED, help="folder for weights.json")
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--steps", type=int, default=17_500)
+    parser.add_argument("--steps", type=int, default=14_000, help="steps on the simulator alone")
+    # Shown for longer, recordings are learnt by heart, and new people are read worse.
+    parser.add_argument("--real-steps", type=int, default=800, help="further steps with the recordings")
     parser.add_argument("--scenarios", type=int, default=60_000)
     parser.add_argument("--copies", type=int, default=80, help="altered copies of each recording")
     arguments = parser.parse_args()
@@ -48,7 +47,7 @@ def people_to_train_on() -> set[tuple[str, str]]:
         return {(row["set"], row["person"]) for row in csv.DictReader(file) if row["use"] == "train"}
 
 
-def make_pools(exporter: Exporter, arguments: argparse.Namespace) -> Callable[[int], list[Pool]]:
+def make_stages(exporter: Exporter, arguments: argparse.Namespace) -> list[Stage]:
     data, count = arguments.data, arguments.scenarios // SHARDS
     jobs: list[tuple[object, ...]] = [
         (
@@ -74,13 +73,13 @@ def make_pools(exporter: Exporter, arguments: argparse.Namespace) -> Callable[[i
     one_view, all_views = ([clip for clip in simulated if (clip.views > 1) == ranged] for ranged in (False, True))
     early = [Pool(one_view, per_batch=56), Pool(all_views, per_batch=8)]
     late = [
-        Pool(one_view, per_batch=36),
-        Pool([clip for clip in real if clip.views == 1 and clip.set == "ages"], per_batch=11),
-        Pool([clip for clip in real if clip.views == 1 and clip.set == "bins"], per_batch=8),
+        Pool(one_view, per_batch=31),
+        Pool([clip for clip in real if clip.views == 1 and clip.set == "ages"], per_batch=17),
+        Pool([clip for clip in real if clip.views == 1 and clip.set == "bins"], per_batch=7),
         Pool(all_views, per_batch=5),
         Pool([clip for clip in real if clip.views > 1], per_batch=4),
     ]
-    return lambda step: late if step > (1 - REAL_SHARE_OF_STEPS) * arguments.steps else early
+    return [Stage(early, arguments.steps, 1.03, 0.23), Stage(late, arguments.real_steps, 0.23, 0.03)]
 
 
 def main() -> None:
@@ -91,7 +90,7 @@ def main() -> None:
     work = arguments.work.resolve()
     work.mkdir(parents=True, exist_ok=True)
     exporter = Exporter(REPOSITORY, work)
-    network = fit(make_pools(exporter, arguments), arguments.steps, arguments.seed, work / "checkpoint.pt")
+    network = fit(make_stages(exporter, arguments), arguments.seed, work / "checkpoint.pt")
 
     write_weights(work / "uncalibrated.json", network, [0.0] * EVIDENCE_TERMS)
     evidence = exporter.lines(

@@ -1,8 +1,9 @@
 """The training loop: seeded, and resumable from its checkpoint."""
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import torch
@@ -19,13 +20,22 @@ AVERAGE_DECAY = 0.997
 log = logging.getLogger(__name__)
 
 
+class Stage(NamedTuple):
+    """Steps on one mix of clips, while the share of the full learning rate falls evenly."""
+
+    pools: Sequence[Pool]
+    steps: int
+    first_pace: float
+    last_pace: float
+
+
 def make_optimisers(network: PulseNetwork) -> list[torch.optim.Optimizer]:
     matrices = [p for p in network.parameters() if p.ndim == 2 and min(p.shape) >= 8]
     others = [p for p in network.parameters() if all(p is not matrix for matrix in matrices)]
     return [torch.optim.Muon(matrices, MUON_RATE, WEIGHT_DECAY), torch.optim.AdamW(others, ADAM_RATE, weight_decay=0)]
 
 
-def fit(pools_at: Callable[[int], Sequence[Pool]], steps: int, seed: int, checkpoint: Path) -> PulseNetwork:
+def fit(stages: Sequence[Stage], seed: int, checkpoint: Path) -> PulseNetwork:
     """Gives the running average of the weights after the last step."""
     torch.manual_seed(seed)
     network = PulseNetwork()
@@ -38,12 +48,14 @@ def fit(pools_at: Callable[[int], Sequence[Pool]], steps: int, seed: int, checkp
         for part, state in zip(parts, states, strict=True):
             part.load_state_dict(state)
 
-    totals = torch.zeros(3)
-    for step in range(done + 1, steps + 1):
-        pace = min(step / WARM_UP_STEPS, 1.03 - step / steps)
+    plan = [
+        (s.pools, pace) for s in stages for pace in np.linspace(s.first_pace, s.last_pace, s.steps + 1)[1:].tolist()
+    ]
+    steps, totals = len(plan), torch.zeros(3)
+    for step, (pools, pace) in enumerate(plan[done:], done + 1):
         for optimiser, rate in zip(optimisers, (MUON_RATE, ADAM_RATE), strict=True):
-            optimiser.param_groups[0]["lr"] = rate * pace
-        totals += take_step(network, optimisers, pools_at(step), np.random.default_rng([seed, step]))
+            optimiser.param_groups[0]["lr"] = rate * min(step / WARM_UP_STEPS, pace)
+        totals += take_step(network, optimisers, pools, np.random.default_rng([seed, step]))
         average.update_parameters(network)
         if step % CHECKPOINT_STEPS == 0 or step == steps:
             log.info("step %d of %d: rates %.3f, flags %.3f, beats %.3f", step, steps, *(totals / (step - done)))

@@ -26,6 +26,7 @@ func visitor(rangeM float64, events ...sim.Event) sim.Person {
 func merged(r wire.Reading) bool { return r.Reason == wire.ReasonPeopleMerged && noRate(r) }
 
 func TestBreathingWinsOverStrongerEchoes(t *testing.T) {
+	t.Parallel()
 	eachRangeRadar(t, func(t *testing.T, seed uint64, r sim.Radar) {
 		scenario := furnished(seed, 60, r, person(1.9, 66, 15))
 		scenario.Fans = []sim.Fan{{RangeM: 0.8, Echo: 3, Hz: 21.2, MM: 1}}
@@ -36,6 +37,7 @@ func TestBreathingWinsOverStrongerEchoes(t *testing.T) {
 }
 
 func TestTwoPeopleAreTwoTracks(t *testing.T) {
+	t.Parallel()
 	eachRangeRadar(t, func(t *testing.T, seed uint64, r sim.Radar) {
 		seconds := simulate(t, furnished(seed, 70, r, person(1, 60, 12), person(1.6, 90, 19)))
 		seconds.expect(t, 30, 70, 0.8, "the nearer pulse", heart(60))
@@ -52,6 +54,7 @@ func TestTwoPeopleAreTwoTracks(t *testing.T) {
 }
 
 func TestAPassengerOutsideTheZoneIsNeverTheSubject(t *testing.T) {
+	t.Parallel()
 	eachRangeRadar(t, func(t *testing.T, seed uint64, r sim.Radar) {
 		passenger := person(1.4, 96, 21)
 		passenger.Echo = 6
@@ -67,6 +70,7 @@ func TestAPassengerOutsideTheZoneIsNeverTheSubject(t *testing.T) {
 }
 
 func TestThePartnerDoesNotInheritTheTrack(t *testing.T) {
+	t.Parallel()
 	eachRangeRadar(t, func(t *testing.T, seed uint64, r sim.Radar) {
 		subject := person(1, 60, 12, sim.Event{AtS: 50, Action: sim.ActionLeave}, sim.Event{AtS: 150, Action: sim.ActionEnter})
 		partner := person(1.7, 96, 21, sim.Event{AtS: 100, Action: sim.ActionMove, ForS: 4})
@@ -78,6 +82,7 @@ func TestThePartnerDoesNotInheritTheTrack(t *testing.T) {
 }
 
 func TestACarerAtTheBedsideGivesNoRateAndSaysWhy(t *testing.T) {
+	t.Parallel()
 	eachRangeRadar(t, func(t *testing.T, seed uint64, r sim.Radar) {
 		carer := visitor(1.3, sim.Event{AtS: 40, Action: sim.ActionEnter}, sim.Event{AtS: 120, Action: sim.ActionLeave})
 		seconds := simulate(t, furnished(seed, 180, r, person(1.2, 60, 12), carer))
@@ -91,6 +96,7 @@ func TestACarerAtTheBedsideGivesNoRateAndSaysWhy(t *testing.T) {
 }
 
 func TestACarerWhoStandsApartIsAnotherTrack(t *testing.T) {
+	t.Parallel()
 	for name, rangeM := range map[string]float64{"behind": 2, "before": 0.6} {
 		t.Run(name, func(t *testing.T) {
 			eachRangeRadar(t, func(t *testing.T, seed uint64, r sim.Radar) {
@@ -103,6 +109,7 @@ func TestACarerWhoStandsApartIsAnotherTrack(t *testing.T) {
 }
 
 func TestAPartnerWhoRollsCloseGivesNoRate(t *testing.T) {
+	t.Parallel()
 	eachRangeRadar(t, func(t *testing.T, seed uint64, r sim.Radar) {
 		partner := person(1.8, 96, 21, sim.Event{AtS: 50, Action: sim.ActionWalk, To: 1.15})
 		seconds := simulate(t, furnished(seed, 130, r, person(1.1, 60, 12), partner))

@@ -11,6 +11,7 @@ import (
 )
 
 func TestNobodyHasNoRate(t *testing.T) {
+	t.Parallel()
 	rooms := map[string]sim.Scenario{
 		"noise":               {},
 		"wall":                {Clutter: []sim.Clutter{{RangeM: 1, Echo: 2}}},
@@ -34,6 +35,7 @@ func TestNobodyHasNoRate(t *testing.T) {
 }
 
 func TestLeavingAndComingBack(t *testing.T) {
+	t.Parallel()
 	eachRadar(t, func(t *testing.T, seed uint64, r sim.Radar) {
 		seconds := simulate(t, furnished(seed, 160, r,
 			person(1.2, 66, 15, sim.Event{AtS: 40, Action: sim.ActionLeave}, sim.Event{AtS: 100, Action: sim.ActionEnter})))
@@ -47,6 +49,7 @@ func TestLeavingAndComingBack(t *testing.T) {
 }
 
 func TestRatesStopWhenTheEchoEnds(t *testing.T) {
+	t.Parallel()
 	eachRadar(t, func(t *testing.T, seed uint64, r sim.Radar) {
 		seconds := simulate(t, furnished(seed, 90, r, person(1.2, 66, 15, sim.Event{AtS: 40, Action: sim.ActionVanish})))
 		seconds.always(t, 49, 90, "no rate", noRate)
@@ -54,6 +57,7 @@ func TestRatesStopWhenTheEchoEnds(t *testing.T) {
 }
 
 func TestAStoppedHeartIsNoEmptyBed(t *testing.T) {
+	t.Parallel()
 	eachRadar(t, func(t *testing.T, seed uint64, r sim.Radar) {
 		seconds := simulate(t, furnished(seed, 650, r, person(1.2, 66, 15, sim.Event{AtS: 40, Action: sim.ActionArrest})))
 		seconds.always(t, 20, 650, "still", state(wire.StateStill))
@@ -63,6 +67,7 @@ func TestAStoppedHeartIsNoEmptyBed(t *testing.T) {
 }
 
 func TestAnArrestAfterAStruggleIsNoEmptyBed(t *testing.T) {
+	t.Parallel()
 	eachSeed(t, func(t *testing.T, seed uint64) {
 		seconds := simulate(t, furnished(seed, 150, rangeBins(),
 			person(1.2, 66, 15, sim.Event{AtS: 40, Action: sim.ActionMove, ForS: 8}, sim.Event{AtS: 48, Action: sim.ActionArrest})))
@@ -72,6 +77,7 @@ func TestAnArrestAfterAStruggleIsNoEmptyBed(t *testing.T) {
 }
 
 func TestABreathingPauseIsTimedAndEnds(t *testing.T) {
+	t.Parallel()
 	eachRadar(t, func(t *testing.T, seed uint64, r sim.Radar) {
 		seconds := simulate(t, furnished(seed, 160, r, person(1.2, 66, 15, sim.Event{AtS: 40, Action: sim.ActionPause, ForS: 80})))
 		seconds.always(t, 1, 42, "no pause", not(paused))
@@ -84,6 +90,7 @@ func TestABreathingPauseIsTimedAndEnds(t *testing.T) {
 }
 
 func TestAPauseThatBeganBeforeTheStartIsFound(t *testing.T) {
+	t.Parallel()
 	eachSeed(t, func(t *testing.T, seed uint64) {
 		p := person(1.2, 66, 15, sim.Event{Action: sim.ActionPause}, sim.Event{Action: sim.ActionHeartRate, To: 56, ForS: 40})
 		simulate(t, furnished(seed, 60, module(), p)).always(t, 40, 60, "a pause", paused)
@@ -91,6 +98,7 @@ func TestAPauseThatBeganBeforeTheStartIsFound(t *testing.T) {
 }
 
 func TestTurningOverKeepsTheTrack(t *testing.T) {
+	t.Parallel()
 	for _, forS := range []float64{2, 10} {
 		t.Run(fmt.Sprint(forS, " s"), func(t *testing.T) {
 			eachRadar(t, func(t *testing.T, seed uint64, r sim.Radar) {

@@ -12,6 +12,7 @@ import (
 )
 
 func TestEveryRadarReadsBothRates(t *testing.T) {
+	t.Parallel()
 	eachRadar(t, func(t *testing.T, seed uint64, r sim.Radar) {
 		seconds := simulate(t, furnished(seed, 60, r, person(1.2, 72, 14)))
 		seconds.always(t, 20, 60, "still", state(wire.StateStill))
@@ -21,6 +22,7 @@ func TestEveryRadarReadsBothRates(t *testing.T) {
 }
 
 func TestAnyFrameRateAndUnevenFrames(t *testing.T) {
+	t.Parallel()
 	for _, rateHz := range []float64{10, 17.3, 125, 700, 2000} {
 		for name, r := range map[string]sim.Radar{"range bins": rangeBins(), "displacement": module()} {
 			t.Run(fmt.Sprint(name, " at ", rateHz), func(t *testing.T) {
@@ -34,6 +36,7 @@ func TestAnyFrameRateAndUnevenFrames(t *testing.T) {
 }
 
 func TestEveryFrontEndOptionReads(t *testing.T) {
+	t.Parallel()
 	for _, options := range []pipeline.Options{{Clutter: "iir"}, {Demodulation: "dacm"}} {
 		t.Run(options.Clutter+options.Demodulation, func(t *testing.T) {
 			seconds := play(t, open(t, furnished(9000, 50, radars()["fmcw"], person(1.2, 72, 14))), options)
@@ -43,6 +46,7 @@ func TestEveryFrontEndOptionReads(t *testing.T) {
 }
 
 func TestBreathingFrom4To45(t *testing.T) {
+	t.Parallel()
 	for _, perMin := range []float64{4, 6, 10, 25, 36, 45} {
 		t.Run(fmt.Sprint(perMin), func(t *testing.T) {
 			eachSeed(t, func(t *testing.T, seed uint64) {
@@ -58,6 +62,7 @@ func TestBreathingFrom4To45(t *testing.T) {
 
 // Uneven breaths, and a phase that slips in some of them, repeat best over two or three.
 func TestUnevenBreathingIsNotReadAsSlow(t *testing.T) {
+	t.Parallel()
 	for seed := range uint64(8) {
 		p := person(1.2, 72, 14)
 		p.Breathing.Variation, p.Breathing.MM = 0.12, 5
@@ -67,6 +72,7 @@ func TestUnevenBreathingIsNotReadAsSlow(t *testing.T) {
 }
 
 func TestAStepShowsWithin20Seconds(t *testing.T) {
+	t.Parallel()
 	for _, step := range [][2]float64{{70, 130}, {70, 140}, {80, 40}, {160, 80}} {
 		t.Run(fmt.Sprint(step), func(t *testing.T) {
 			eachSeed(t, func(t *testing.T, seed uint64) {

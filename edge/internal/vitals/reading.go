@@ -10,7 +10,7 @@ import (
 
 const (
 	// MinConfidence is the one cut below which no heart rate is given.
-	MinConfidence = 0.75
+	MinConfidence = 0.7
 	// Rates are given once this much of the signal has been seen.
 	settleS = 14
 	// An echo that has shown no life in this time is nobody.

@@ -8,18 +8,18 @@ import (
 )
 
 const (
-	// Each second the belief fades toward ignorance by this exponent,
-	beliefKept = 0.93
-	// and the rate may have jumped anywhere with this probability.
-	jumpChance = 1e-4
+	// Each second the rate may have jumped anywhere with this probability,
+	usualJumpChance = 1e-3
+	// and with a far greater one if a clear window agrees with the belief by less than this.
+	surprisingAgreement = 0.05
 	// Successive windows overlap almost wholly, so each counts for only this much.
-	windowWeight = 0.2
-	// The answer leans this much more on the newest window, so that it does not lag.
-	newestWeight = 0.4
+	windowWeight = 0.15
+	// So that it does not lag, the answer leans this much more on the newest window
+	// to choose a peak, and as much again for its place within the peak.
+	newestWeight = 0.5
 	// No window can rule a rate out for good.
 	leastChance = 1e-5
-	// The answer is the median of the belief within this many steps of its peak,
-	// never a compromise between two peaks.
+	// A peak reaches this many steps of the grid to each side.
 	peakSteps = 6
 
 	evidenceCount = 3
@@ -36,20 +36,27 @@ func newTracker() tracker {
 // and the log odds that the belief and that window give to the answer being right.
 func (t *tracker) update(window []float64) (bpm float64, evidence [evidenceCount]float64) {
 	t.belief = blur(t.belief)
-	for i, chance := range t.belief {
-		t.belief[i] = math.Pow(chance, beliefKept)
-	}
-	normalise(t.belief)
-	answer := make([]float64, rateCount)
-	for i, chance := range window {
-		logChance := math.Log(chance + leastChance)
-		t.belief[i] = (t.belief[i] + jumpChance/rateCount) * math.Exp(windowWeight*logChance)
-		answer[i] = t.belief[i] * math.Exp(newestWeight*logChance)
-	}
-	normalise(t.belief)
-	normalise(answer)
-	bpm = gridBPM(peakMedian(answer))
+	floats.AddConst(jumpChance(t.belief, window)/rateCount, t.belief)
+	t.belief = weigh(t.belief, window, windowWeight)
+	answer := weigh(t.belief, window, newestWeight)
+	// The answer lies within one peak, never between two.
+	first, peak := peakAt(weigh(answer, window, newestWeight), strongestPeak(answer))
+	bpm = gridBPM(float64(first) + median(peak))
 	return bpm, [evidenceCount]float64{1, oddsRight(answer, bpm), oddsRight(window, bpm)}
+}
+
+func jumpChance(belief, window []float64) float64 {
+	clarity, agreement := floats.Max(peakShares(window)), floats.Dot(peakShares(belief), window)
+	return usualJumpChance + math.Pow(clarity, 4)*math.Exp(-agreement/surprisingAgreement)
+}
+
+func weigh(belief, window []float64, weight float64) []float64 {
+	weighed := make([]float64, len(belief))
+	for i, chance := range window {
+		weighed[i] = belief[i] * math.Pow(chance+leastChance, weight)
+	}
+	normalise(weighed)
+	return weighed
 }
 
 // blur lets the rate drift by about one step of the grid.
@@ -65,25 +72,37 @@ func blur(belief []float64) []float64 {
 
 func normalise(chances []float64) { floats.Scale(1/floats.Sum(chances), chances) }
 
-func peakMedian(chances []float64) (step float64) {
-	near := func(centre int) (first int, part []float64) {
-		first = max(centre-peakSteps, 0)
-		return first, chances[first:min(centre+peakSteps+1, rateCount)]
+func peakAt(chances []float64, centre int) (first int, peak []float64) {
+	first = max(centre-peakSteps, 0)
+	return first, chances[first:min(centre+peakSteps+1, len(chances))]
+}
+
+// peakShares gives the probability within the peak around each rate.
+func peakShares(chances []float64) []float64 {
+	shares := make([]float64, len(chances))
+	for i := range shares {
+		_, peak := peakAt(chances, i)
+		shares[i] = floats.Sum(peak)
 	}
-	scores := blur(chances)
-	for i := range scores {
-		_, part := near(i)
-		scores[i] += floats.Sum(part)
-	}
-	first, part := near(floats.MaxIdx(scores))
-	rest := floats.Sum(part) / 2
-	for i, chance := range part {
+	return shares
+}
+
+// strongestPeak is centred on its summit, which the shares alone would not do for a narrow one.
+func strongestPeak(chances []float64) int {
+	scores := peakShares(chances)
+	floats.Add(scores, blur(chances))
+	return floats.MaxIdx(scores)
+}
+
+func median(chances []float64) (step float64) {
+	rest := floats.Sum(chances) / 2
+	for i, chance := range chances {
 		if rest <= chance {
-			return float64(first+i) - 0.5 + rest/chance
+			return float64(i) - 0.5 + rest/chance
 		}
 		rest -= chance
 	}
-	return float64(first + len(part) - 1)
+	return float64(len(chances) - 1)
 }
 
 // Right tells whether a reading lies within 5 bpm or 10 % of the truth.
