@@ -19,6 +19,7 @@ REPOSITORY = TRAINING.parent.parent
 SHIPPED = REPOSITORY / "edge/internal/vitals/pulse"
 SETS = "bins,ages"
 SHARDS = 2
+DECOYS = 6000
 CALIBRATION_SCENARIOS = 600
 EVIDENCE_TERMS = 3
 
@@ -48,33 +49,35 @@ def people_to_train_on() -> set[tuple[str, str]]:
 
 
 def make_stages(exporter: Exporter, arguments: argparse.Namespace) -> list[Stage]:
-    data, count = arguments.data, arguments.scenarios // SHARDS
-    jobs: list[tuple[object, ...]] = [
-        (
-            f"simulated-{shard}",
-            "simulated",
-            "--seed",
-            100 * arguments.seed + shard,
-            "--count",
-            count,
-            "--rhythms",
-            data / "rhythms",
-        )
+    data, seed = arguments.data, 100 * arguments.seed
+    simulate = ("simulated", "--rhythms", data / "rhythms")
+    jobs: dict[str, tuple[object, ...]] = {
+        f"simulated-{shard}": (*simulate, "--seed", seed + shard, "--count", arguments.scenarios // SHARDS)
         for shard in range(SHARDS)
-    ]
-    jobs.append(
-        ("recorded", "recorded", "--seed", arguments.seed, "--data", data, "--sets", SETS, "--copies", arguments.copies)
+    }
+    jobs["decoys"] = (*simulate, "--decoys", "--seed", seed + SHARDS + 1, "--count", DECOYS)
+    jobs["recorded"] = (
+        "recorded",
+        "--seed",
+        arguments.seed,
+        "--data",
+        data,
+        "--sets",
+        SETS,
+        "--copies",
+        arguments.copies,
     )
     with ThreadPoolExecutor(len(jobs)) as threads:
-        *shards, recorded = threads.map(lambda job: exporter.clips(str(job[0]), *job[1:]), jobs)
+        *shards, decoys, recorded = threads.map(lambda name: exporter.clips(name, *jobs[name]), jobs)
     people = people_to_train_on()
     simulated = [clip for shard in shards for clip in shard]
     real = [clip for clip in recorded if (clip.set, clip.person) in people]
     one_view, all_views = ([clip for clip in simulated if (clip.views > 1) == ranged] for ranged in (False, True))
     early = [Pool(one_view, per_batch=56), Pool(all_views, per_batch=8)]
     late = [
-        Pool(one_view, per_batch=31),
-        Pool([clip for clip in real if clip.views == 1 and clip.set == "ages"], per_batch=17),
+        Pool(one_view, per_batch=29),
+        Pool(decoys, per_batch=10),
+        Pool([clip for clip in real if clip.views == 1 and clip.set == "ages"], per_batch=16),
         Pool([clip for clip in real if clip.views == 1 and clip.set == "bins"], per_batch=7),
         Pool(all_views, per_batch=5),
         Pool([clip for clip in real if clip.views > 1], per_batch=4),

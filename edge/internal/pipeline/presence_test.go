@@ -18,7 +18,6 @@ func TestNobodyHasNoRate(t *testing.T) {
 		"drifting wall":       {Clutter: []sim.Clutter{{RangeM: 1, Echo: 2, CreepMM: 0.2}}},
 		"fan":                 {Fans: []sim.Fan{{RangeM: 1, Echo: 2, Hz: 23.7, MM: 1}}},
 		"fan like a pulse":    {Fans: []sim.Fan{{RangeM: 1, Echo: 2, Hz: 1.2, MM: 0.2}}},
-		"fan like a breath":   {Fans: []sim.Fan{{RangeM: 1, Echo: 2, Hz: 0.25, MM: 1}}},
 		"fan that also turns": {Fans: []sim.Fan{{RangeM: 1, Echo: 2, Hz: 17, MM: 0.1, SweepS: 10, SweepMM: 3}}},
 	}
 	for name, room := range rooms {
@@ -32,6 +31,15 @@ func TestNobodyHasNoRate(t *testing.T) {
 			})
 		})
 	}
+}
+
+// It may pass for someone whose pulse does not show, but it has no rate.
+func TestAMachineAsSlowAsABreathHasNoRate(t *testing.T) {
+	t.Parallel()
+	eachRadar(t, func(t *testing.T, seed uint64, r sim.Radar) {
+		scenario := sim.Scenario{Seed: seed, DurationS: 90, Radar: r, Fans: []sim.Fan{{RangeM: 1, Echo: 2, Hz: 0.25, MM: 1}}}
+		simulate(t, scenario).always(t, 1, 90, "no rate", noRate)
+	})
 }
 
 func TestLeavingAndComingBack(t *testing.T) {

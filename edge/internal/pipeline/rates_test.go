@@ -71,6 +71,16 @@ func TestUnevenBreathingIsNotReadAsSlow(t *testing.T) {
 	}
 }
 
+func TestBreathingAloneGivesNoHeartRate(t *testing.T) {
+	t.Parallel()
+	for seed := range uint64(6) {
+		p := sim.Person{RangeM: 1, Patches: 1, Heart: sim.Heart{BPM: 60}, Breathing: sim.Breathing{PerMin: 10 + 2*float64(seed), MM: 4, Variation: 0.03}}
+		seconds := simulate(t, sim.Scenario{Seed: 9000 + seed, DurationS: 60, Radar: module(), People: []sim.Person{p}})
+		seconds.always(t, 1, 60, "no heart rate", func(r wire.Reading) bool { return r.HRBPM == nil })
+		seconds.always(t, 20, 60, "still", state(wire.StateStill))
+	}
+}
+
 func TestAStepShowsWithin20Seconds(t *testing.T) {
 	t.Parallel()
 	for _, step := range [][2]float64{{70, 130}, {70, 140}, {80, 40}, {160, 80}} {

@@ -32,7 +32,7 @@ func Simulated(scenario sim.Scenario) (*Clip, error) {
 		return nil, err
 	}
 	clip := &Clip{Set: "simulated", Spread: 0.017}
-	if len(scenario.People) == 1 {
+	if len(scenario.People) == 1 && scenario.People[0].Heart.MM > 0 {
 		for _, atS := range source.Truth(0).BeatsS {
 			clip.BeatsS = append(clip.BeatsS, math.Round(atS*100)/100)
 		}
@@ -82,8 +82,11 @@ func between(value, no, yes float64) float64 {
 	return unknown
 }
 
-// heartBPM is the mean rate over the window, but after a sudden change, the rate since.
+// heartBPM is the mean rate over the window, but after a sudden change, the rate since; 0 if no pulse shows.
 func heartBPM(person sim.Person, truth sim.Truth, timeS float64) float64 {
+	if person.Heart.MM == 0 {
+		return 0
+	}
 	fromS, toS := timeS-pulse.WindowS, timeS
 	for _, event := range person.Events {
 		if event.Action != sim.ActionHeartRate || event.ForS > 0 || event.AtS > timeS {

@@ -18,6 +18,9 @@ func TestEveryDrawnScenarioIsValid(t *testing.T) {
 		if _, err := sim.New(trainset.Scenario(7, number, rhythms)); err != nil {
 			t.Fatalf("scenario %d: %v", number, err)
 		}
+		if _, err := sim.New(trainset.Decoy(7, number)); err != nil {
+			t.Fatalf("decoy %d: %v", number, err)
+		}
 	}
 }
 

@@ -23,6 +23,8 @@ const (
 	minBreathDataS = 12
 	// The wave must repeat this well, after having been this much less like itself.
 	minRepetition, minDip = 0.4, 0.3
+	// A wave that repeats this well may be a machine's. It is allowed less while its uneven start is in view.
+	clockwork, clockworkAtStart = 0.985, 0.9
 )
 
 // breathWave holds the recent breathing and finds its period.
@@ -62,10 +64,15 @@ func (b *breathWave) extend(stepMM float64) {
 // forget drops the wave so far, which movement or a pause has spoilt.
 func (b *breathWave) forget() { b.wave = b.wave[:0] }
 
-// perMin gives the rate if the wave repeats.
-func (b *breathWave) perMin() (rate float64, ok bool) {
+// rhythm is how a wave repeats. The zero value is that it does not.
+type rhythm struct {
+	perMin    float64
+	clockwork bool
+}
+
+func (b *breathWave) rhythm() rhythm {
 	if len(b.wave) < minBreathDataS*breathRateHz {
-		return 0, false
+		return rhythm{}
 	}
 	repetitions := make([]float64, min(len(b.wave)*10/21, int(math.Ceil(longestBreathS*breathRateHz))))
 	for lag := range repetitions {
@@ -73,12 +80,16 @@ func (b *breathWave) perMin() (rate float64, ok bool) {
 		repetitions[lag] = stat.Correlation(recent[lag:], recent[:len(recent)-lag], nil)
 	}
 	lag := firstReturn(repetitions)
-	if lag == 0 {
-		return 0, false
+	if lag == 0 || repetitions[lag] < minRepetition {
+		return rhythm{}
 	}
 	before, at, after := repetitions[lag-1], repetitions[lag], repetitions[lag+1]
 	periodS := (float64(lag) + (before-after)/(2*(before-2*at+after))) / breathRateHz
-	return 60 / periodS, at >= minRepetition && periodS >= shortestBreathS
+	if periodS < shortestBreathS {
+		return rhythm{}
+	}
+	starting := len(b.wave) < max(breathWindowS*breathRateHz, 3*lag)+usualSpeedS*breathRateHz
+	return rhythm{perMin: 60 / periodS, clockwork: at > clockwork || (starting && at > clockworkAtStart)}
 }
 
 // firstReturn gives the first lag at which the wave comes back toward itself, or 0.

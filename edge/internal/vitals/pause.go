@@ -12,7 +12,9 @@ const (
 	// A pause is noticed once it has lasted about this long.
 	pauseNoticeS = 7
 	// The network's log odds of a pause above which one begins, and below which it may end.
-	pauseBegins, pauseEnds = 0.5, -1.0
+	pauseBegins, pauseEnds = 1.0, -1.0
+	// Noise can hide the life in a chest for some seconds, so a lack of it must last this long.
+	lifelessS = 8
 	// Whatever the network says, a chest that goes less than this share of its usual way has stopped,
 	stoppedShare = 0.1
 	// and one that has stopped must go this share of it to be breathing again,
@@ -33,8 +35,11 @@ type pauseWatch struct {
 	travels  []float64
 	usualMM  float64
 	pauseS   int
+	// lately holds the way of the last seconds, judged or not.
+	lately []float64
 	// rhythmicS counts the seconds in a row in which a paused chest seems to breathe.
 	rhythmicS int
+	lifelessS int
 }
 
 func newPauseWatch(rateHz float64) (*pauseWatch, error) {
@@ -48,7 +53,7 @@ func (p *pauseWatch) push(stepMM float64) { p.travelMM += math.Abs(p.lowPass.Ste
 // judged, and whether the breathing wave has a rate.
 func (p *pauseWatch) endSecond(estimate *pulse.Estimate, rhythmic bool) {
 	travelMM := p.travelMM
-	p.travelMM = 0
+	p.travelMM, p.lately = 0, remember(p.lately, travelMM, pulse.WindowS)
 	if p.pauseS > 0 {
 		p.pauseS++
 	}
@@ -56,14 +61,29 @@ func (p *pauseWatch) endSecond(estimate *pulse.Estimate, rhythmic bool) {
 		return
 	}
 	p.travels = remember(p.travels, travelMM, travelMemoryS)
+	if p.lifelessS++; estimate.Life >= lifeless {
+		p.lifelessS = 0
+	}
 	switch {
 	case p.pauseS > 0:
 		p.watchForBreath(estimate.Life > 0 && estimate.Pause < pauseEnds, rhythmic)
-	case p.most(pauseNoticeS) < stoppedShare*p.usualMM || estimate.Life < lifeless || estimate.Pause > pauseBegins:
+	case p.most(pauseNoticeS) < stoppedShare*p.usualMM || estimate.Pause > pauseBegins:
 		p.pauseS, p.rhythmicS = pauseNoticeS, 0
-	default:
+	case p.lifelessS >= lifelessS:
+		p.pauseS, p.rhythmicS = pauseNoticeS+lifelessS-1, 0
+	case p.lifelessS == 0:
 		p.usualMM = dsp.Median(p.travels)
 	}
+}
+
+// hasSlowed tells whether the chest lately went far further than it does now, as when a breath is held.
+func (p *pauseWatch) hasSlowed() bool {
+	const nowS, ratio, leastBreathMM = 3, 4, 0.3
+	if len(p.lately) <= nowS+1 {
+		return false
+	}
+	// The first second holds the filter's start, and all the seconds in which an echo was found.
+	return slices.Max(p.lately[1:]) > max(leastBreathMM, ratio*dsp.Median(p.lately[len(p.lately)-nowS:]))
 }
 
 // most is the longest way in one of the last seconds.

@@ -32,7 +32,7 @@ type presence struct {
 	unseen bool
 }
 
-func (p *presence) endSecond(moving bool, estimate *pulse.Estimate) {
+func (p *presence) endSecond(moving, slowed bool, estimate *pulse.Estimate) {
 	if p.calmS++; moving {
 		if p.calmS > leavingS {
 			p.movedS = 0
@@ -43,7 +43,7 @@ func (p *presence) endSecond(moving bool, estimate *pulse.Estimate) {
 		return
 	}
 	proof := min(estimate.Life-doubtOfLife, mostProof)
-	if p.mayBeMachine(estimate) {
+	if p.mayBeMachine(estimate) && !slowed {
 		proof = min(proof, -1)
 	}
 	p.proof = min(max(p.proof+proof, 0), proofOfLife)
@@ -55,7 +55,7 @@ func (p *presence) endSecond(moving bool, estimate *pulse.Estimate) {
 
 // mayBeMachine tells whether all that the echo shows is a pulse that does not wander as a heart's does.
 func (p *presence) mayBeMachine(estimate *pulse.Estimate) bool {
-	if estimate.Pause < pauseEnds {
+	if estimate.Pause < 0 {
 		p.breathless = p.breathless[:0]
 		return false
 	}

@@ -11,6 +11,8 @@ import (
 const (
 	// MinConfidence is the one cut below which no heart rate is given.
 	MinConfidence = 0.7
+	// From this confidence on there is some pulse, though its rate is unsure.
+	faintPulse = 0.5
 	// Rates are given once this much of the signal has been seen.
 	settleS = 14
 	// An echo that has shown no life in this time is nobody.
@@ -45,11 +47,12 @@ func (m *Monitor) Second(echo chest.Echo) Result {
 		}
 	}
 	moving := m.movement.endSecond() || echo.Moving
-	m.presence.endSecond(moving, result.Estimate)
+	m.presence.endSecond(moving, m.pause.hasSlowed(), result.Estimate)
 	if result.Estimate != nil && !moving {
-		result.Alone = m.identity.endSecond(echo.Merged, result.Estimate)
+		m.identity.endSecond(echo.Merged, result.Estimate)
+		result.Alone = m.identity.alone()
 	}
-	merged := echo.Merged || m.identity.crowded
+	merged := m.identity.merged(echo.Merged)
 	breathsPerMin := m.watchBreath(moving, result.Estimate)
 
 	result.Left = !echo.Merged && (echo.Left || (!m.settings.Ranged && m.presence.confirmed && m.presence.left(result.Estimate)))
@@ -72,9 +75,9 @@ func (m *Monitor) watchBreath(moving bool, estimate *pulse.Estimate) (perMin flo
 	if moving || m.presence.settling() || !m.presence.confirmed {
 		estimate = nil
 	}
-	perMin, rhythmic := m.breath.perMin()
+	breath := m.breath.rhythm()
 	wasPaused := m.pause.pauseS > 0
-	m.pause.endSecond(estimate, rhythmic)
+	m.pause.endSecond(estimate, breath.perMin > 0)
 	if moving && m.presence.movedS >= rousedS {
 		m.pause.reset()
 	}
@@ -83,10 +86,14 @@ func (m *Monitor) watchBreath(moving bool, estimate *pulse.Estimate) (perMin flo
 		m.breath.forget()
 		return 0
 	}
-	if !rhythmic || paused || estimate == nil || estimate.Pause > pauseEnds {
+	if paused || estimate == nil || estimate.Pause > pauseEnds {
 		return 0
 	}
-	return perMin
+	// The swing of a fan's head differs from even breathing only by the lack of a pulse.
+	if breath.clockwork && estimate.Confidence < faintPulse {
+		return 0
+	}
+	return breath.perMin
 }
 
 func (m *Monitor) state(moving bool, result Result) wire.State {

@@ -23,6 +23,7 @@ type simulatedCmd struct {
 	Seed    uint64 `required:""`
 	Count   uint64 `required:"" help:"Number of scenarios."`
 	Rhythms string `required:"" type:"existingdir" help:"Folder of real beat intervals."`
+	Decoys  bool   `help:"Draw only scenarios that invite a wrong rate."`
 }
 
 func (c simulatedCmd) Run(out io.Writer) error {
@@ -31,7 +32,11 @@ func (c simulatedCmd) Run(out io.Writer) error {
 		return err
 	}
 	for number := range c.Count {
-		clip, err := trainset.Simulated(trainset.Scenario(c.Seed, number, rhythms))
+		scenario := trainset.Scenario(c.Seed, number, rhythms)
+		if c.Decoys {
+			scenario = trainset.Decoy(c.Seed, number)
+		}
+		clip, err := trainset.Simulated(scenario)
 		if err == nil && clip != nil {
 			err = clip.Write(out)
 		}
