@@ -75,8 +75,8 @@ def make_stages(exporter: Exporter, arguments: argparse.Namespace) -> list[Stage
     one_view, all_views = ([clip for clip in simulated if (clip.views > 1) == ranged] for ranged in (False, True))
     early = [Pool(one_view, per_batch=56), Pool(all_views, per_batch=8)]
     late = [
-        Pool(one_view, per_batch=29),
-        Pool(decoys, per_batch=10),
+        Pool(one_view, per_batch=27),
+        Pool(decoys, per_batch=13),
         Pool([clip for clip in real if clip.views == 1 and clip.set == "ages"], per_batch=16),
         Pool([clip for clip in real if clip.views == 1 and clip.set == "bins"], per_batch=7),
         Pool(all_views, per_batch=5),

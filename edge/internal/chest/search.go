@@ -21,6 +21,8 @@ const (
 	// Peaks nearer to each other than this are one body.
 	bodyDepthM = 0.25
 	maxPeaks   = 8
+	// A peak below this share of the strongest chest is noise or a reflection, and not worth the test.
+	faintestPeak = ghostRatio / 10
 )
 
 // peak is a range at which something moves as a breathing chest does.
@@ -58,6 +60,9 @@ func (s *search) find(movers []mover) (peaks []peak) {
 		s.powers[bin], cells[bin] = s.movingPower(bin)
 	}
 	for _, bin := range s.localMaxima() {
+		if len(peaks) > 0 && s.powers[bin] < faintestPeak*peaks[0].power {
+			break
+		}
 		beside := func(p peak) bool { return abs(p.bin-bin) <= s.ranger.binsIn(bodyDepthM) }
 		if slices.ContainsFunc(peaks, beside) {
 			continue

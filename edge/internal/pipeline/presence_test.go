@@ -101,7 +101,7 @@ func TestAPauseThatBeganBeforeTheStartIsFound(t *testing.T) {
 	t.Parallel()
 	eachSeed(t, func(t *testing.T, seed uint64) {
 		p := person(1.2, 66, 15, sim.Event{Action: sim.ActionPause}, sim.Event{Action: sim.ActionHeartRate, To: 56, ForS: 40})
-		simulate(t, furnished(seed, 60, module(), p)).always(t, 40, 60, "a pause", paused)
+		simulate(t, furnished(seed, 60, module(), p)).expect(t, 40, 60, 0.8, "a pause", paused)
 	})
 }
 

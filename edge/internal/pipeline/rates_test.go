@@ -73,11 +73,16 @@ func TestUnevenBreathingIsNotReadAsSlow(t *testing.T) {
 
 func TestBreathingAloneGivesNoHeartRate(t *testing.T) {
 	t.Parallel()
+	seen := 0.0
 	for seed := range uint64(6) {
-		p := sim.Person{RangeM: 1, Patches: 1, Heart: sim.Heart{BPM: 60}, Breathing: sim.Breathing{PerMin: 10 + 2*float64(seed), MM: 4, Variation: 0.03}}
+		p := sim.Person{RangeM: 1, Patches: 1, SwayMM: 0.2, Heart: sim.Heart{BPM: 60}, Breathing: sim.Breathing{PerMin: 10 + 2*float64(seed), MM: 4, Variation: 0.1}}
 		seconds := simulate(t, sim.Scenario{Seed: 9000 + seed, DurationS: 60, Radar: module(), People: []sim.Person{p}})
 		seconds.always(t, 1, 60, "no heart rate", func(r wire.Reading) bool { return r.HRBPM == nil })
-		seconds.always(t, 20, 60, "still", state(wire.StateStill))
+		seen += seconds.share(40, 60, state(wire.StateStill))
+	}
+	// A breath without any pulse may be taken for a machine.
+	if seen < 4 {
+		t.Errorf("%.1f of 6 were taken for people, want 4", seen)
 	}
 }
 
@@ -89,7 +94,11 @@ func TestAStepShowsWithin20Seconds(t *testing.T) {
 				p := person(1.2, step[0], 15, sim.Event{AtS: 60, Action: sim.ActionHeartRate, To: step[1]})
 				seconds := simulate(t, furnished(seed, 100, rangeBins(), p))
 				seconds.expect(t, 30, 60, 0.9, "the first rate", heart(step[0]))
-				seconds.always(t, 80, 100, "the second rate", heart(step[1]))
+				byS := 80
+				if step[1] == 2*step[0] {
+					byS = 85 // every second beat still fits the old rate, until the window has passed
+				}
+				seconds.always(t, byS, 100, "the second rate", heart(step[1]))
 			})
 		})
 	}

@@ -39,7 +39,9 @@ type pauseWatch struct {
 	lately []float64
 	// rhythmicS counts the seconds in a row in which a paused chest seems to breathe.
 	rhythmicS int
-	lifelessS int
+	// plausibleS counts those in which the network sees breath, and lifelessS those in which it sees no life.
+	plausibleS int
+	lifelessS  int
 }
 
 func newPauseWatch(rateHz float64) (*pauseWatch, error) {
@@ -95,11 +97,14 @@ func (p *pauseWatch) watchForBreath(plausible, rhythmic bool) {
 	if p.rhythmicS++; !plausible || !rhythmic {
 		p.rhythmicS = 0
 	}
+	if p.plausibleS++; !plausible {
+		p.plausibleS = 0
+	}
 	recent := p.travels[max(0, len(p.travels)-resumptionSpanS):]
-	if (plausible && dsp.Median(recent) >= resumedShare*p.usualMM) || p.rhythmicS >= rhythmS {
+	if (p.plausibleS >= resumptionSpanS && dsp.Median(recent) >= resumedShare*p.usualMM) || p.rhythmicS >= rhythmS {
 		p.reset()
 	}
 }
 
 // reset starts afresh, as after a change of posture, when the usual way no longer holds.
-func (p *pauseWatch) reset() { p.pauseS, p.usualMM, p.travels = 0, 0, p.travels[:0] }
+func (p *pauseWatch) reset() { p.pauseS, p.plausibleS, p.usualMM, p.travels = 0, 0, 0, p.travels[:0] }

@@ -35,7 +35,7 @@ func pooledRows() []int     { return []int{60, 140, windowRows} }
 type Model struct {
 	stem, gate, waves, context, curves, mix, rates, summary, flags dense
 	view, trunk, head                                              []dense
-	spectra                                                        []spectrum
+	spectra                                                        [spectrumCount]spectrum
 	periods                                                        []float64
 	confidence                                                     [evidenceCount]float64
 }

@@ -2,8 +2,6 @@ package pulse
 
 import (
 	"math"
-
-	"gonum.org/v1/gonum/dsp/fourier"
 )
 
 // network runs a model on one chest. The convolutions over time are causal, so
@@ -30,7 +28,7 @@ func newNetwork(model *Model, views int) *network {
 	n := &network{
 		model: model, trunk: newCausalStack(model.trunk, trunkDilations()),
 		active: newRing(windowRows, channels), waves: newRing(windowRows, waveCount),
-		analyser: analyser{fft: fourier.NewFFT(fftSize)}, scratch: make([]float32, 3*channels),
+		scratch: make([]float32, 3*channels),
 	}
 	for range views {
 		n.views = append(n.views, view{features: newRing(stemTaps, FeatureCount), stack: newCausalStack(model.view, viewDilations())})
@@ -128,13 +126,13 @@ func (n *network) describe(wave int) {
 		}
 		entry += waveCount
 	}
-	for _, s := range n.model.spectra {
-		n.analyser.load(s, n.waves, wave)
-		for beats := 1; beats <= beatLags && len(s.taper) == windowRows; beats++ {
-			n.levels = n.analyser.likenesses(n.levels, n.model.periods, beats)
-			put(n.levels)
-		}
-		n.levels = n.analyser.levels(n.levels, s)
+	n.analyser.load(n.model.spectra, n.waves, wave)
+	for beats := 1; beats <= beatLags; beats++ {
+		n.levels = n.analyser.likenesses(n.levels, n.model.periods, beats)
+		put(n.levels)
+	}
+	for part, s := range n.model.spectra {
+		n.levels = n.analyser.levels(n.levels, part, s.bank)
 		for _, shift := range s.shifts {
 			put(n.levels[shift-s.shifts[0]:])
 		}

@@ -13,6 +13,7 @@ const (
 	lowestBPM      = 27.5
 	rateCount      = 144
 	fftSize        = 1024
+	spectrumCount  = 2
 )
 
 func gridBPM(step float64) float64 { return lowestBPM * math.Exp2(step/stepsPerOctave) }
@@ -31,8 +32,8 @@ type triangle struct {
 	weights []float64
 }
 
-func newSpectra() []spectrum {
-	return []spectrum{newSpectrum(windowRows, -48, 0, 28, 48, 76, 96), newSpectrum(160, 0, 48, 76)}
+func newSpectra() [spectrumCount]spectrum {
+	return [spectrumCount]spectrum{newSpectrum(windowRows, -48, 0, 28, 48, 76, 96), newSpectrum(160, 0, 48, 76)}
 }
 
 func newSpectrum(rows int, shifts ...int) spectrum {
@@ -59,44 +60,55 @@ func newTriangle(centre float64) triangle {
 	return t
 }
 
-// analyser holds the scratch space for spectra.
+// analyser holds one wave as each of the two spectra sees it.
 type analyser struct {
-	fft          *fourier.FFT
-	padded       [fftSize]float64
-	wave         []float64
-	coefficients [fftSize/2 + 1]complex128
+	waves [spectrumCount][]float64
+	// packed is the transform of both at once: the first as real parts, the second as imaginary ones.
+	packed [fftSize]complex128
 }
 
 // load takes the last rows of one of the waves, tapered and with no absolute scale.
-func (a *analyser) load(s spectrum, waves *ring, which int) {
-	clear(a.padded[:])
-	a.wave = a.padded[:len(s.taper)]
-	for i := range a.wave {
-		a.wave[i] = float64(waves.back(len(a.wave) - 1 - i)[which])
+func (a *analyser) load(spectra [spectrumCount]spectrum, waves *ring, which int) {
+	clear(a.packed[:])
+	for part, s := range spectra {
+		wave := a.waves[part][:0]
+		for back := len(s.taper) - 1; back >= 0; back-- {
+			wave = append(wave, float64(waves.back(back)[which]))
+		}
+		floats.AddConst(-floats.Sum(wave)/float64(len(wave)), wave)
+		floats.Mul(wave, s.taper)
+		floats.Scale(1/math.Sqrt(floats.Dot(wave, wave)+1e-4), wave)
+		a.waves[part] = wave
 	}
-	floats.AddConst(-floats.Sum(a.wave)/float64(len(a.wave)), a.wave)
-	floats.Mul(a.wave, s.taper)
-	floats.Scale(1/math.Sqrt(floats.Dot(a.wave, a.wave)+1e-4), a.wave)
+	for i, value := range a.waves[0] {
+		a.packed[i] = complex(value, 0)
+	}
+	for i, value := range a.waves[1] {
+		a.packed[i] += complex(0, value)
+	}
+	fourier.CoefficientsRadix4(a.packed[:])
 }
 
-// levels gives the wave's log power on the grid.
-func (a *analyser) levels(into []float32, s spectrum) []float32 {
-	a.fft.Coefficients(a.coefficients[:], a.padded[:])
+// levels gives one part's log power on the grid.
+func (a *analyser) levels(into []float32, part int, bank []triangle) []float32 {
 	into = into[:0]
-	for _, t := range s.bank {
+	sign := float64(1 - 2*part)
+	for _, t := range bank {
 		power := 0.0
 		for i, weight := range t.weights {
-			c := a.coefficients[t.first+i]
-			power += weight * (real(c)*real(c) + imag(c)*imag(c))
+			c, mirror := a.packed[t.first+i], a.packed[(fftSize-t.first-i)%fftSize]
+			re, im := real(c)+sign*real(mirror), imag(c)-sign*imag(mirror)
+			power += weight * (re*re + im*im) / 4
 		}
 		into = append(into, float32(0.5*math.Log(power+0.1)))
 	}
 	return into
 }
 
-// likenesses gives, for each rate, how like the wave is to itself that many beats earlier.
+// likenesses gives, for each rate, how like the whole wave is to itself that many beats earlier.
 func (a *analyser) likenesses(into []float32, periods []float64, beats int) []float32 {
-	at := func(lag int) float64 { return floats.Dot(a.wave[lag:], a.wave[:len(a.wave)-lag]) }
+	wave := a.waves[0]
+	at := func(lag int) float64 { return floats.Dot(wave[lag:], wave[:len(wave)-lag]) }
 	into = into[:0]
 	whole, below, above := -1, 0.0, 0.0
 	for _, period := range periods {
