@@ -53,9 +53,10 @@ $(TOOLS)/influxd-$(INFLUXD_VERSION):
 
 test: test-go test-web
 
+# golangci-lint runs vet.
 test-go: build tools
-	FARPULSE_BIN="$$PWD/bin" go test -count=1 $(if $(RACE),-race) $(PACKAGES)
-	$(if $(RACE),go test -count=1 $(NUMERIC_PACKAGES))
+	FARPULSE_BIN="$$PWD/bin" go test -vet=off -count=1 $(if $(RACE),-race) $(PACKAGES)
+	$(if $(RACE),go test -vet=off -count=1 $(NUMERIC_PACKAGES))
 
 test-web: build tools
 	$(NPM) run --silent test

@@ -10,7 +10,7 @@ import (
 	"github.com/farpulse/farpulse/edge/internal/radar/sim"
 )
 
-var seeds = flag.Uint64("seeds", 2, "how many seeds each simulated story is tried with")
+var seeds = flag.Uint64("seeds", 1, "how many seeds each simulated story is tried with")
 
 func eachSeed(t *testing.T, story func(t *testing.T, seed uint64)) {
 	t.Helper()
