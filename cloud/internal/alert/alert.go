@@ -86,6 +86,9 @@ func newAlert(device registry.Device, kind rules.Kind, origin wire.Origin, at ti
 
 func summarise(condition rules.Condition) string {
 	rule := condition.Rule
+	if rule.Kind == IrregularRhythm {
+		return irregularSummary
+	}
 	if rule.Metric == rules.Fault {
 		return fmt.Sprintf("The radar has given nothing to measure for %d s; check its cable and power", rule.ForS)
 	}

@@ -76,21 +76,25 @@ func (j *judge) markHeard(ctx context.Context, messages []wire.Data) error {
 // apply runs the rules over the readings of one message.
 func (j *judge) apply(ctx context.Context, state *rules.State, message wire.Data) error {
 	for _, reading := range message.Readings {
-		m := moment{boot: message.Boot, origin: message.Origin, timeS: reading.TimeS}
-		m.at = time.UnixMilli(min(reading.Time.UnixMilli(), j.now.UnixMilli())).UTC()
+		m := j.momentOf(message.Boot, message.Origin, reading.TimeS, reading.Time)
 		for _, condition := range state.Step(j.Rules, reading) {
-			var err error
-			if condition.Holds {
-				err = j.raise(ctx, condition, m)
-			} else {
-				err = j.resolveWhere(ctx, condition.Rule.Kind, m.at, m.canEnd)
-			}
-			if err != nil {
+			if err := j.weigh(ctx, condition, m); err != nil {
 				return err
 			}
 		}
 	}
 	return nil
+}
+
+func (t *transaction) momentOf(boot string, origin wire.Origin, timeS int64, at time.Time) moment {
+	return moment{boot: boot, origin: origin, timeS: timeS, at: time.UnixMilli(min(at.UnixMilli(), t.now.UnixMilli())).UTC()}
+}
+
+func (j *judge) weigh(ctx context.Context, condition rules.Condition, m moment) error {
+	if condition.Holds {
+		return j.raise(ctx, condition, m)
+	}
+	return j.resolveWhere(ctx, condition.Rule.Kind, m.at, m.canEnd)
 }
 
 // follows reports whether the moment comes after all that is known of an alert.
