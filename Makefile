@@ -6,12 +6,17 @@ VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev)
 RACE ?=
 # How long `make fuzz` runs each target.
 FUZZTIME ?= 2m
+# MODELS=no leaves out ONNX Runtime, which the cloud's models need.
+MODELS ?= yes
+# The cloud's model that `make train` trains; without one, the edge's network.
+MODEL :=
 
 INFLUXD_VERSION := v1.8.10
 GOLANGCI_LINT_VERSION := v2.15.0
 
 # Not every shell expands the ~ in PREFIX=~/dir.
-INSTALL_DIR = $(DESTDIR)$(patsubst ~/%,$(HOME)/%,$(PREFIX))/bin
+INSTALL_DIR = $(DESTDIR)$(patsubst ~/%,$(HOME)/%,$(PREFIX))
+FETCH_RUNTIME = $(if $(filter no,$(MODELS)),:,scripts/onnxruntime.sh) "$$(go env GOARCH)"
 TOOLS := .tools
 MODULES := shared edge cloud dashboards firmware-config testkit e2e
 PACKAGES := $(MODULES:%=./%/...)
@@ -26,16 +31,19 @@ VENV := $(TOOLS)/venv
 PYTHON_SOURCES := . ../../shared/dsp/testdata
 ACCURACY := go run ./cloud/internal/accuracy/cmd/accuracy
 
-.PHONY: build app demo tools test test-go test-web lint lint-go lint-web lint-python lint-shell \
+.PHONY: build app runtime demo tools test test-go test-web lint lint-go lint-web lint-python lint-shell \
 	accuracy accuracy-check train bench fuzz install dist clean
 .DELETE_ON_ERROR:
 
-build: app
+build: app runtime
 	CGO_ENABLED=0 go build -ldflags '$(LDFLAGS)' -o bin/ ./edge/cmd/farpulse-edge
 	go build -ldflags '$(LDFLAGS)' -o bin/ ./cloud/cmd/farpulse-cloud
 
 app: $(NODE_MODULES)
 	$(NPM) run --silent build
+
+runtime:
+	$(FETCH_RUNTIME) bin
 
 $(NODE_MODULES): dashboards/package.json dashboards/package-lock.json
 	$(NPM) ci --include=dev
@@ -97,7 +105,7 @@ accuracy-check: build
 # docs/training.md describes this. The allocator settings keep PyTorch from returning memory at every step.
 train: $(TOOLS)/train-venv/installed
 	cd cloud/training && MALLOC_TRIM_THRESHOLD_=4000000000 MALLOC_MMAP_THRESHOLD_=1000000000 \
-		../../$(TOOLS)/train-venv/bin/python -m pulse --work ../../$(TOOLS)/train \
+		../../$(TOOLS)/train-venv/bin/python -m $(if $(MODEL),models $(MODEL),pulse) --work ../../$(TOOLS)/train \
 		--data "$(abspath $(or $(FARPULSE_SHARED),../shared))/data" $(ARGS)
 
 $(TOOLS)/train-venv/installed: cloud/training/requirements.txt
@@ -112,8 +120,9 @@ fuzz:
 	scripts/fuzz.sh '$(FUZZTIME)' $(PACKAGES)
 
 install: build
-	install -d "$(INSTALL_DIR)"
-	install -m 755 bin/farpulse-edge bin/farpulse-cloud "$(INSTALL_DIR)"
+	install -d "$(INSTALL_DIR)/bin"
+	install -m 755 bin/farpulse-edge bin/farpulse-cloud "$(INSTALL_DIR)/bin"
+	$(FETCH_RUNTIME) "$(INSTALL_DIR)/lib/farpulse"
 
 dist: app
 	scripts/dist.sh '$(VERSION)'

@@ -12,6 +12,7 @@ require (
 	github.com/go-openapi/jsonpointer v0.22.5 // indirect
 	github.com/go-openapi/swag/jsonname v0.25.5 // indirect
 	github.com/santhosh-tekuri/jsonschema/v6 v6.0.3 // indirect
+	github.com/yalue/onnxruntime_go v1.38.0 // indirect
 	go.yaml.in/yaml/v4 v4.0.0 // indirect
 )
 
