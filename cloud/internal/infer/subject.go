@@ -36,11 +36,12 @@ func NewSubject(m model.Model) *Subject { return &Subject{model: m} }
 
 // Push takes the next piece of phase. A gap, another person or another radar starts everything anew.
 func (s *Subject) Push(piece wire.Phase) {
-	if piece.Track != s.track || !s.trace.Append(piece) {
+	// A person has no number until the edge is sure of them.
+	if another := s.track != 0 && piece.Track != s.track; another || !s.trace.Append(piece) {
 		s.forget()
-		s.track = piece.Track
 		s.trace.Append(piece)
 	}
+	s.track = piece.Track
 	// A message may hold phase that runs ahead of the reading asked about next.
 	s.trace = s.trace.Last(s.model.WindowS + float64(len(piece.DisplacementMM))/piece.RateHz + 1)
 }

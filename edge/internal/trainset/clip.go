@@ -1,5 +1,5 @@
-// Package trainset exports what the pulse network is trained on: its features
-// and labels, from the simulator and from recordings with a reference.
+// Package trainset exports what networks are trained on, from the simulator and from
+// recordings with a reference: clips of features for the edge's, and takes of phase for the cloud's.
 package trainset
 
 import (
@@ -11,6 +11,7 @@ import (
 	"github.com/farpulse/farpulse/edge/internal/chest"
 	"github.com/farpulse/farpulse/edge/internal/radar"
 	"github.com/farpulse/farpulse/edge/internal/vitals/pulse"
+	"github.com/farpulse/farpulse/shared/wire"
 )
 
 // unknown marks a label that takes no part in training.
@@ -82,6 +83,8 @@ type motion struct {
 	startS  float64
 	samples []chest.Sample
 	power   float64
+	// bins holds the range from each sample on which another bin was followed.
+	bins []wire.BinChange
 }
 
 // follow runs the front end over a source and gives its strongest echo, which
@@ -119,6 +122,9 @@ func gather(echoes map[int]*motion, echo chest.Echo, format chest.Format) *motio
 	}
 	m := echoes[echo.ID]
 	m.power += echo.Power
+	if echo.RangeM > 0 && len(echo.Pieces) > 0 && (echo.Rebinned || len(m.bins) == 0) {
+		m.bins = append(m.bins, wire.BinChange{Index: len(m.samples), RangeM: echo.RangeM})
+	}
 	for _, piece := range echo.Pieces {
 		if len(m.samples) == 0 {
 			m.startS = piece.StartS

@@ -4,6 +4,7 @@ import (
 	"encoding/csv"
 	"flag"
 	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -13,11 +14,14 @@ import (
 	"github.com/farpulse/farpulse/edge/internal/radar/recording"
 )
 
-// Recording is a row of a manifest: a file with one reference rate.
+// Recording is a row of a manifest: a file with its reference.
 type Recording struct {
 	Set, Person, Name string
 	// BPM is 0 without a reference; HoldEndS is 0 without a breath-hold.
 	BPM, HoldStartS, HoldEndS float64
+
+	// BeatsS holds the reference's beat times, on the recording's clock, if it has any.
+	BeatsS []float64
 
 	path    string
 	options recording.Options
@@ -42,12 +46,32 @@ func ReadManifest(folder string, sets []string) (recordings []Recording, err err
 				return nil, fmt.Errorf("manifest: %s of %s: %w", column, r.Name, err)
 			}
 		}
+		if row["beats"] != "" {
+			if r.BeatsS, err = readBeats(filepath.Join(folder, row["beats"])); err != nil {
+				return nil, err
+			}
+		}
 		if r.options, err = parseInputFlags(row["args"]); err != nil {
 			return nil, fmt.Errorf("manifest: args of %s: %w", r.Name, err)
 		}
 		recordings = append(recordings, r)
 	}
 	return recordings, nil
+}
+
+func readBeats(path string) (beatsS []float64, err error) {
+	rows, err := readTable(path)
+	if err != nil {
+		return nil, err
+	}
+	for i, row := range rows {
+		atS, err := strconv.ParseFloat(row["time_s"], 64)
+		if err != nil || math.IsNaN(atS) || math.IsInf(atS, 0) || i > 0 && atS <= beatsS[i-1] {
+			return nil, fmt.Errorf("%s: beat %d has the time_s %.32q; that column must hold rising seconds", path, i+1, row["time_s"])
+		}
+		beatsS = append(beatsS, atS)
+	}
+	return beatsS, nil
 }
 
 // Open opens the recording's file.

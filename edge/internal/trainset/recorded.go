@@ -12,6 +12,18 @@ import (
 
 // Recorded emits the clip of a recording, and then as many altered copies of it.
 func Recorded(r Recording, copies int, dice sim.Dice, emit func(*Clip) error) error {
+	return eachCopy(r, copies, dice, func(number int, a *altered) error {
+		// One rate for a whole recording is a coarse reference.
+		clip := &Clip{Name: r.Name, Set: r.Set, Person: r.Person, Copy: number, Spread: 0.032}
+		if err := clip.fill(a.motion, func(timeS float64) Label { return a.label(r, timeS) }); err != nil {
+			return err
+		}
+		return emit(clip)
+	})
+}
+
+// eachCopy gives a recording's motion as copy 0, and then as many altered copies.
+func eachCopy(r Recording, copies int, dice sim.Dice, each func(number int, a *altered) error) error {
 	file, err := r.Open()
 	if err != nil {
 		return err
@@ -28,12 +40,7 @@ func Recorded(r Recording, copies int, dice sim.Dice, emit func(*Clip) error) er
 				return err
 			}
 		}
-		// One rate for a whole recording is a coarse reference.
-		clip := &Clip{Name: r.Name, Set: r.Set, Person: r.Person, Copy: number, Spread: 0.032}
-		if err := clip.fill(a.motion, func(timeS float64) Label { return a.label(r, timeS) }); err != nil {
-			return err
-		}
-		if err := emit(clip); err != nil {
+		if err := each(number, &a); err != nil {
 			return err
 		}
 	}
@@ -66,7 +73,8 @@ func (a *altered) label(r Recording, timeS float64) Label {
 }
 
 func (a *altered) alter(bpm float64) error {
-	a.samples = slices.Clone(a.samples)
+	// The alterations would leave the changes of bin in the wrong places.
+	a.samples, a.bins = slices.Clone(a.samples), a.bins[:min(len(a.bins), 1)]
 	if a.format.Views > 1 {
 		a.alterViews()
 	}

@@ -1,4 +1,4 @@
-// Command trainset writes the pulse network's training data to standard output.
+// Command trainset writes training data to standard output.
 // cloud/training runs it; the product does not need it.
 package main
 
@@ -16,6 +16,7 @@ import (
 type commandLine struct {
 	Simulated simulatedCmd `cmd:"" help:"Write clips of random scenarios."`
 	Recorded  recordedCmd  `cmd:"" help:"Write clips of recordings, with altered copies."`
+	Takes     takesCmd     `cmd:"" help:"Write phase with its truth, for the cloud's models."`
 	Evidence  evidenceCmd  `cmd:"" help:"Write, as JSON lines, what confidence is fitted to."`
 }
 
