@@ -88,6 +88,7 @@ type Echo struct {
 
 // Scene is one second of all that the radar sees.
 type Scene struct {
+	// Frames counts those that were taken.
 	Frames int
 	// Frozen means that every frame was the same as the one before.
 	Frozen bool
@@ -108,6 +109,7 @@ type follower interface {
 type Frontend struct {
 	format   Format
 	follower follower
+	pace     pace
 	averager averager
 	previous radar.Frame
 	frames   int
@@ -147,8 +149,11 @@ func New(profile radar.Profile, options Options) (*Frontend, error) {
 // Format describes the samples that the front end gives.
 func (f *Frontend) Format() Format { return f.format }
 
-// Push takes the next frame.
+// Push takes the next frame, unless so many are lost that the rest would mislead.
 func (f *Frontend) Push(frame *radar.Frame) {
+	if !f.pace.admits(frame.TimeS) {
+		return
+	}
 	f.frames++
 	if !f.changed {
 		f.changed = !sameValues(frame, &f.previous)

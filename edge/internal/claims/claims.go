@@ -19,7 +19,6 @@ type Processor struct {
 	// pipeline is nil for a module that gives only rates.
 	pipeline *pipeline.Pipeline
 	module   module
-	pace     pace
 	// endedS is the last whole second that has been given out.
 	endedS int64
 }
@@ -65,9 +64,6 @@ func (p *Processor) Push(frame *radar.Frame) []pipeline.Second {
 	case p.kind == radar.KindDisplacement:
 		p.module.signal.takeDisplacement(frame.TimeS, frame.DisplacementMM)
 	}
-	if p.pace.take(frame.TimeS); p.pace.tooFew {
-		return append(seconds, p.Idle(frame.TimeS)...)
-	}
 	return append(seconds, p.amend(p.pipeline.Push(frame))...)
 }
 
@@ -89,8 +85,6 @@ func (p *Processor) amend(seconds []pipeline.Second) []pipeline.Second {
 		reading := &seconds[i].Subject
 		nowS := float64(reading.TimeS)
 		switch {
-		case reading.Reason == wire.ReasonNoFrames && p.pace.isShort(nowS):
-			reading.Reason = wire.ReasonFramesLost
 		case reading.State == wire.StateFault:
 		case p.module.signal.isSent(nowS) && p.module.isStuck(nowS):
 			*reading = pipeline.AtFault(*reading, wire.ReasonStuckModule)

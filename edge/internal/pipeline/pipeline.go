@@ -59,6 +59,7 @@ type Pipeline struct {
 	profile  radar.Profile
 	settings vitals.Settings
 	frontend *chest.Frontend
+	supply   supply
 	room     room
 	// endedS is the last whole second that has been given out.
 	endedS int64
@@ -120,6 +121,7 @@ func (p *Pipeline) SetMethod(method wire.Method) error {
 // Push takes a frame and gives the seconds that it completes.
 func (p *Pipeline) Push(frame *radar.Frame) []Second {
 	seconds := p.Idle(frame.TimeS - 2*TimeSlackS)
+	p.supply.offer(frame.TimeS)
 	p.frontend.Push(frame)
 	return append(seconds, p.Idle(frame.TimeS)...)
 }
@@ -143,7 +145,10 @@ func (p *Pipeline) endSecond() Second {
 			p.frontend.EndVisit(o.echo.ID)
 		}
 	}
-	second := Second{Subject: p.room.subjectReading(scene), Others: p.room.otherReadings()}
+	second := Second{Subject: p.room.subjectReading(), Others: p.room.otherReadings()}
+	if lack := p.supply.endSecond(float64(p.endedS), scene.Frames); scene.Frames == 0 {
+		second.Subject = AtFault(second.Subject, lack)
+	}
 	second.Subject.TimeS, second.Subject.Method = p.endedS, p.settings.Method
 	for i := range second.Others {
 		second.Others[i].TimeS = p.endedS

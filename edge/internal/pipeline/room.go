@@ -122,7 +122,7 @@ func (r *room) reading(o *occupant) wire.Reading {
 	return reading
 }
 
-func (r *room) subjectReading(scene chest.Scene) wire.Reading {
+func (r *room) subjectReading() wire.Reading {
 	reading := wire.Reading{State: wire.StateAbsent}
 	switch o := r.watched(); {
 	case r.subject == nil && r.calmS <= walkPauseS && r.moved && !r.companyMoves():
@@ -136,10 +136,7 @@ func (r *room) subjectReading(scene chest.Scene) wire.Reading {
 		reading.State = wire.StateAbsent
 	}
 	r.vacant = reading.State == wire.StateAbsent
-	switch {
-	case scene.Frames == 0:
-		return AtFault(reading, wire.ReasonNoFrames)
-	case r.frozenS >= frozenAfterS:
+	if r.frozenS >= frozenAfterS {
 		return AtFault(reading, wire.ReasonFrozenSignal)
 	}
 	return reading

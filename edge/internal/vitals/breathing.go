@@ -23,14 +23,14 @@ const (
 	minBreathDataS = 12
 	// The wave must repeat this well, after having been this much less like itself.
 	minRepetition, minDip = 0.4, 0.3
-	// A wave that repeats this well may be a machine's. It is allowed less while its uneven start is in view.
-	clockwork, clockworkAtStart = 0.985, 0.9
 )
 
 // breathWave holds the recent breathing and finds its period.
 type breathWave struct {
 	rateHz  float64
 	lowPass *dsp.Cascade
+	// decay is the share of its level that the wave keeps from one sample to the next.
+	decay   float64
 	due     float64
 	usualMM float64
 	wave    []float64
@@ -38,7 +38,7 @@ type breathWave struct {
 
 func newBreathWave(rateHz float64) (*breathWave, error) {
 	lowPass, err := dsp.ButterworthLowPass(4, breathToHz, rateHz)
-	return &breathWave{rateHz: rateHz, lowPass: lowPass}, err
+	return &breathWave{rateHz: rateHz, lowPass: lowPass, decay: math.Exp(-2 * math.Pi * breathFromHz / breathRateHz)}, err
 }
 
 func (b *breathWave) push(stepMM float64) {
@@ -52,7 +52,7 @@ func (b *breathWave) extend(stepMM float64) {
 	b.usualMM += (math.Abs(stepMM) - b.usualMM) / float64(min(len(b.wave)+1, usualSpeedS*breathRateHz))
 	level := math.Tanh(stepMM / (b.usualMM + math.SmallestNonzeroFloat32))
 	if len(b.wave) > 0 {
-		level += math.Exp(-2*math.Pi*breathFromHz/breathRateHz) * b.wave[len(b.wave)-1]
+		level += b.decay * b.wave[len(b.wave)-1]
 	}
 	b.wave = append(b.wave, level)
 	const kept = 52 * breathRateHz // three of the longest breaths
@@ -66,8 +66,11 @@ func (b *breathWave) forget() { b.wave = b.wave[:0] }
 
 // rhythm is how a wave repeats. The zero value is that it does not.
 type rhythm struct {
-	perMin    float64
-	clockwork bool
+	perMin float64
+	// repetition is the wave's correlation with itself a period before.
+	repetition float64
+	// starting holds while the uneven start of the wave is in view.
+	starting bool
 }
 
 func (b *breathWave) rhythm() rhythm {
@@ -89,7 +92,7 @@ func (b *breathWave) rhythm() rhythm {
 		return rhythm{}
 	}
 	starting := len(b.wave) < max(breathWindowS*breathRateHz, 3*lag)+usualSpeedS*breathRateHz
-	return rhythm{perMin: 60 / periodS, clockwork: at > clockwork || (starting && at > clockworkAtStart)}
+	return rhythm{perMin: 60 / periodS, repetition: at, starting: starting}
 }
 
 // firstReturn gives the first lag at which the wave comes back toward itself, or 0.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/farpulse/farpulse/edge/internal/chest"
 	"github.com/farpulse/farpulse/edge/internal/vitals/pulse"
+	"github.com/farpulse/farpulse/shared/dsp"
 	"github.com/farpulse/farpulse/shared/wire"
 )
 
@@ -32,8 +33,10 @@ type Monitor struct {
 	impulses  chest.ImpulseFilter
 	breath    *breathWave
 	movement  *movement
-	pause     *pauseWatch
+	travel    travelMeter
 	classical *classical
+	pause     pauseWatch
+	machine   machineWatch
 	presence  presence
 	identity  identity
 
@@ -50,7 +53,7 @@ func NewMonitor(settings Settings) (*Monitor, error) {
 	m.estimator, faults[0] = pulse.NewEstimator(settings.Model, settings.Format)
 	m.breath, faults[1] = newBreathWave(rateHz)
 	m.movement, faults[2] = newMovement(settings.Format)
-	m.pause, faults[3] = newPauseWatch(rateHz)
+	m.travel.lowPass, faults[3] = dsp.ButterworthLowPass(4, breathTravelHz, rateHz)
 	faults[4] = m.SetMethod(settings.Method)
 	return m, errors.Join(faults[:]...)
 }
@@ -93,6 +96,6 @@ func (m *Monitor) push(sample chest.Sample) {
 	m.estimator.Push(&m.last)
 	m.breath.push(stepMM)
 	m.movement.push(stepMM, rawStepMM)
-	m.pause.push(stepMM)
+	m.travel.push(stepMM)
 	m.classical.push(stepMM)
 }

@@ -26,17 +26,26 @@ const (
 	resumptionSpanS = 3
 )
 
+// travelMeter measures how far breathing carries the chest.
+type travelMeter struct {
+	lowPass *dsp.Cascade
+	mm      float64
+}
+
+func (t *travelMeter) push(stepMM float64) { t.mm += math.Abs(t.lowPass.Step(stepMM)) }
+
+func (t *travelMeter) endSecond() (mm float64) {
+	mm, t.mm = t.mm, 0
+	return mm
+}
+
 // pauseWatch times the absence of breathing.
 type pauseWatch struct {
-	lowPass *dsp.Cascade
-	// travels holds how far the chest went in each of the last seconds, in mm;
+	// travels holds how far the chest went in each of the last judged seconds, in mm;
 	// usualMM is its median while breathing, and is held through a pause.
-	travelMM float64
-	travels  []float64
-	usualMM  float64
-	pauseS   int
-	// lately holds the way of the last seconds, judged or not.
-	lately []float64
+	travels []float64
+	usualMM float64
+	pauseS  int
 	// rhythmicS counts the seconds in a row in which a paused chest seems to breathe.
 	rhythmicS int
 	// plausibleS counts those in which the network sees breath, and lifelessS those in which it sees no life.
@@ -44,18 +53,9 @@ type pauseWatch struct {
 	lifelessS  int
 }
 
-func newPauseWatch(rateHz float64) (*pauseWatch, error) {
-	lowPass, err := dsp.ButterworthLowPass(4, breathTravelHz, rateHz)
-	return &pauseWatch{lowPass: lowPass}, err
-}
-
-func (p *pauseWatch) push(stepMM float64) { p.travelMM += math.Abs(p.lowPass.Step(stepMM)) }
-
 // endSecond takes the network's view of a second, or nil if the second cannot be
 // judged, and whether the breathing wave has a rate.
-func (p *pauseWatch) endSecond(estimate *pulse.Estimate, rhythmic bool) {
-	travelMM := p.travelMM
-	p.travelMM, p.lately = 0, remember(p.lately, travelMM, pulse.WindowS)
+func (p *pauseWatch) endSecond(estimate *pulse.Estimate, rhythmic bool, travelMM float64) {
 	if p.pauseS > 0 {
 		p.pauseS++
 	}
@@ -76,16 +76,6 @@ func (p *pauseWatch) endSecond(estimate *pulse.Estimate, rhythmic bool) {
 	case p.lifelessS == 0:
 		p.usualMM = dsp.Median(p.travels)
 	}
-}
-
-// hasSlowed tells whether the chest lately went far further than it does now, as when a breath is held.
-func (p *pauseWatch) hasSlowed() bool {
-	const nowS, ratio, leastBreathMM = 3, 4, 0.3
-	if len(p.lately) <= nowS+1 {
-		return false
-	}
-	// The first second holds the filter's start, and all the seconds in which an echo was found.
-	return slices.Max(p.lately[1:]) > max(leastBreathMM, ratio*dsp.Median(p.lately[len(p.lately)-nowS:]))
 }
 
 // most is the longest way in one of the last seconds.

@@ -1,17 +1,11 @@
 package vitals
 
-import (
-	"slices"
-
-	"github.com/farpulse/farpulse/edge/internal/vitals/pulse"
-)
+import "github.com/farpulse/farpulse/edge/internal/vitals/pulse"
 
 const (
 	// An echo becomes a person once the network's log odds of life have summed to
 	// proofOfLife beyond doubtOfLife a second; no one second counts for more than mostProof.
 	doubtOfLife, mostProof, proofOfLife = 2.0, 3.0, 12.0
-	// With no breath to show for it, a heart must change its rate by this share within this time.
-	minWander, wanderMemoryS = 0.025, 15
 	// Below these log odds nothing lives in an echo.
 	lifeless = -2.0
 	// Movement for this long may be someone leaving.
@@ -24,26 +18,25 @@ const (
 type presence struct {
 	proof     float64
 	confirmed bool
-	// breathless holds the confident heart rates of the last seconds without breath.
-	breathless []float64
 	// movedS counts the seconds of the latest movement, and calmS those since.
 	movedS, calmS int
 	// unseen holds from movement until life shows again.
 	unseen bool
 }
 
-func (p *presence) endSecond(moving, slowed bool, estimate *pulse.Estimate) {
+// endSecond takes no estimate of a second with movement.
+func (p *presence) endSecond(moving, mayBeMachine bool, estimate *pulse.Estimate) {
 	if p.calmS++; moving {
 		if p.calmS > leavingS {
 			p.movedS = 0
 		}
 		p.movedS, p.calmS, p.unseen = p.movedS+1, 0, true
 	}
-	if estimate == nil || moving {
+	if estimate == nil {
 		return
 	}
 	proof := min(estimate.Life-doubtOfLife, mostProof)
-	if p.mayBeMachine(estimate) && !slowed {
+	if mayBeMachine {
 		proof = min(proof, -1)
 	}
 	p.proof = min(max(p.proof+proof, 0), proofOfLife)
@@ -51,20 +44,6 @@ func (p *presence) endSecond(moving, slowed bool, estimate *pulse.Estimate) {
 	if p.calmS >= forgetMovementS && estimate.Life > doubtOfLife {
 		p.unseen = false
 	}
-}
-
-// mayBeMachine tells whether all that the echo shows is a pulse that does not wander as a heart's does.
-func (p *presence) mayBeMachine(estimate *pulse.Estimate) bool {
-	if estimate.Pause < 0 {
-		p.breathless = p.breathless[:0]
-		return false
-	}
-	if estimate.Confidence < MinConfidence {
-		return true
-	}
-	p.breathless = remember(p.breathless, estimate.BPM, wanderMemoryS)
-	slowest, fastest := slices.Min(p.breathless), slices.Max(p.breathless)
-	return fastest < (1+minWander)*slowest || !pulse.Right(fastest, slowest)
 }
 
 // settling holds while a long movement still fills the network's view.

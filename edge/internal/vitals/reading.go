@@ -11,8 +11,6 @@ import (
 const (
 	// MinConfidence is the one cut below which no heart rate is given.
 	MinConfidence = 0.7
-	// From this confidence on there is some pulse, though its rate is unsure.
-	faintPulse = 0.5
 	// Rates are given once this much of the signal has been seen.
 	settleS = 14
 	// An echo that has shown no life in this time is nobody.
@@ -47,13 +45,17 @@ func (m *Monitor) Second(echo chest.Echo) Result {
 		}
 	}
 	moving := m.movement.endSecond() || echo.Moving
-	m.presence.endSecond(moving, m.pause.hasSlowed(), result.Estimate)
-	if result.Estimate != nil && !moving {
-		m.identity.endSecond(echo.Merged, result.Estimate)
+	travelMM, calm := m.travel.endSecond(), result.Estimate
+	if moving {
+		calm = nil
+	}
+	m.presence.endSecond(moving, m.machine.mimicsPulse(calm, travelMM), calm)
+	if calm != nil {
+		m.identity.endSecond(echo.Merged, calm)
 		result.Alone = m.identity.alone()
 	}
 	merged := m.identity.merged(echo.Merged)
-	breathsPerMin := m.watchBreath(moving, result.Estimate)
+	breathsPerMin := m.watchBreath(moving, calm, travelMM)
 
 	result.Left = !echo.Merged && (echo.Left || (!m.settings.Ranged && m.presence.confirmed && m.presence.left(result.Estimate)))
 	result.Person = m.presence.confirmed && !result.Left
@@ -71,13 +73,13 @@ func (m *Monitor) Second(echo chest.Echo) Result {
 }
 
 // watchBreath times any pause, and gives the breathing rate, or 0.
-func (m *Monitor) watchBreath(moving bool, estimate *pulse.Estimate) (perMin float64) {
-	if moving || m.presence.settling() || !m.presence.confirmed {
+func (m *Monitor) watchBreath(moving bool, estimate *pulse.Estimate, travelMM float64) (perMin float64) {
+	if m.presence.settling() || !m.presence.confirmed {
 		estimate = nil
 	}
 	breath := m.breath.rhythm()
 	wasPaused := m.pause.pauseS > 0
-	m.pause.endSecond(estimate, breath.perMin > 0)
+	m.pause.endSecond(estimate, breath.perMin > 0, travelMM)
 	if moving && m.presence.movedS >= rousedS {
 		m.pause.reset()
 	}
@@ -86,11 +88,7 @@ func (m *Monitor) watchBreath(moving bool, estimate *pulse.Estimate) (perMin flo
 		m.breath.forget()
 		return 0
 	}
-	if paused || estimate == nil || estimate.Pause > pauseEnds {
-		return 0
-	}
-	// The swing of a fan's head differs from even breathing only by the lack of a pulse.
-	if breath.clockwork && estimate.Confidence < faintPulse {
+	if paused || estimate == nil || estimate.Pause > pauseEnds || mimicsBreath(breath, estimate) {
 		return 0
 	}
 	return breath.perMin
