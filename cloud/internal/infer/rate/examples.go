@@ -1,6 +1,7 @@
 package rate
 
 import (
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -10,8 +11,10 @@ import (
 
 const (
 	// A network describes the beat once in this many samples.
-	samplesPerStep = 4
+	samplesPerStep = 2
 	unknownPhase   = -1
+	// Takes always hold a person, so this share of the windows is replaced by noise.
+	noiseShare = 0.025
 )
 
 // Examples draws windows of a take. A target is the mean rate of the last MeanS, or 0 where no heart
@@ -22,12 +25,26 @@ func (f Features) Examples(m model.Model, take *examples.Take, count int, random
 		if !ok {
 			break
 		}
-		if bpm := take.BPM(window.EndS()-MeanS, window.EndS()); bpm > 0 || take.Pulseless {
-			target := append([]float32{float32(bpm)}, f.beatPhases(window, take.BeatsS)...)
+		bpm, beatsS, pulseless := take.BPM(window.EndS()-MeanS, window.EndS()), take.BeatsS, take.Pulseless
+		if random.Float64() < noiseShare {
+			window.DisplacementMM = noiseMM(len(window.DisplacementMM), random)
+			bpm, beatsS, pulseless = 0, nil, true
+		}
+		if bpm > 0 || pulseless {
+			target := append([]float32{float32(bpm)}, f.beatPhases(window, beatsS)...)
 			made = append(made, examples.Example{Input: f.Row(window), Target: target})
 		}
 	}
 	return made
+}
+
+// noiseMM is of any colour from white to a random walk, and from a micrometre to a millimetre.
+func noiseMM(count int, random *rand.Rand) []float64 {
+	noise, sizeMM, memory := make([]float64, count), math.Pow(1e-3, random.Float64()), min(max(2*random.Float64()-0.6, 0), 1)
+	for i := 1; i < count; i++ {
+		noise[i] = memory*noise[i-1] + sizeMM*random.NormFloat64()
+	}
+	return noise
 }
 
 func (f Features) beatPhases(window model.Trace, beatsS []float64) []float32 {
