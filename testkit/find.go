@@ -47,6 +47,22 @@ func SharedPath(t testing.TB, name string) string {
 	return path
 }
 
+// ReadShared gives the content of the file that [SharedPath] finds.
+func ReadShared(t testing.TB, name string) []byte {
+	t.Helper()
+	content, err := os.ReadFile(SharedPath(t, name))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return content
+}
+
+// Capture gives the bytes of one of the real radars' captures in the reference material.
+func Capture(t testing.TB, name string) []byte {
+	t.Helper()
+	return ReadShared(t, "devices/captures/"+name)
+}
+
 // Tool finds a program: the one that the environment variable names, or else
 // the one of that name in the checkout's .tools/bin, on PATH or in /usr/sbin.
 func Tool(t testing.TB, name, variable string) string {

@@ -19,6 +19,7 @@ type addresses struct {
 	// host is not valid until it has been given or found.
 	host                netip.Addr
 	replyPort, dataPort uint16
+	open                func(netip.AddrPort) (Socket, error)
 }
 
 func (d Driver) addresses() (addresses, error) {
@@ -29,7 +30,10 @@ func (d Driver) addresses() (addresses, error) {
 	if !ok || !ip.IsGlobalUnicast() && !ip.IsLoopback() && !ip.IsLinkLocalUnicast() {
 		return addresses{}, fmt.Errorf("--card is %q; give the card's IPv4 address, as IP or IP:PORT", d.Card)
 	}
-	a := addresses{card: netip.AddrPortFrom(ip, port), dataPort: uint16(cmp.Or(d.DataPort, DefaultDataPort))}
+	a := addresses{card: netip.AddrPortFrom(ip, port), dataPort: uint16(cmp.Or(d.DataPort, DefaultDataPort)), open: OpenUDP}
+	if d.Open != nil {
+		a.open = d.Open
+	}
 	if a.host, a.replyPort, ok = parseAddress(d.Listen); !ok {
 		return addresses{}, fmt.Errorf("--listen is %q; give this computer's IPv4 address, as IP, IP:PORT or :PORT", d.Listen)
 	}
@@ -66,30 +70,31 @@ func (a *addresses) findHost() error {
 }
 
 func unreachable(card netip.AddrPort, cause error) error {
-	return faultf(line.ErrNoPort, "the DCA1000 at %s cannot be reached (%v); plug in its Ethernet cable, and give that interface an address in the card's network", card, cause)
+	return line.Faultf(line.ErrNoPort, "the DCA1000 at %s cannot be reached (%v); plug in its Ethernet cable, and give that interface an address in the card's network", card, cause)
 }
 
-func listen(host netip.Addr, port uint16) (*net.UDPConn, error) {
-	address := netip.AddrPortFrom(host, port)
-	socket, err := net.ListenUDP("udp4", net.UDPAddrFromAddrPort(address))
+// Socket is what the driver uses of a [net.UDPConn].
+type Socket interface {
+	ReadFromUDPAddrPort(buffer []byte) (int, netip.AddrPort, error)
+	WriteToUDPAddrPort(datagram []byte, to netip.AddrPort) (int, error)
+	SetReadBuffer(bytes int) error
+	LocalAddr() net.Addr
+	Close() error
+}
+
+// OpenUDP opens a socket of the system.
+func OpenUDP(address netip.AddrPort) (Socket, error) {
+	return net.ListenUDP("udp4", net.UDPAddrFromAddrPort(address))
+}
+
+func (a addresses) listen(port uint16) (Socket, error) {
+	address := netip.AddrPortFrom(a.host, port)
+	socket, err := a.open(address)
 	switch {
 	case errors.Is(err, syscall.EADDRINUSE):
-		return nil, faultf(line.ErrBusy, "another program listens on UDP %s; stop the other recorder", address)
+		return nil, line.Faultf(line.ErrBusy, "another program listens on UDP %s; stop the other recorder", address)
 	case err != nil:
-		return nil, faultf(line.ErrNoPort, "UDP %s cannot be opened (%v); give --listen an address that this computer has", address, err)
+		return nil, line.Faultf(line.ErrNoPort, "UDP %s cannot be opened (%v); give --listen an address that this computer has", address, err)
 	}
 	return socket, nil
 }
-
-// fault is a message that stands for one of package line's errors, by which callers sort faults.
-type fault struct {
-	kind    error
-	message string
-}
-
-func faultf(kind error, format string, args ...any) error {
-	return fault{kind, fmt.Sprintf(format, args...)}
-}
-
-func (f fault) Error() string { return f.message }
-func (f fault) Unwrap() error { return f.kind }

@@ -5,7 +5,6 @@ package dca1000_test
 import (
 	"math"
 	"math/cmplx"
-	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -20,15 +19,6 @@ import (
 	"github.com/farpulse/farpulse/shared/wire"
 	"github.com/farpulse/farpulse/testkit"
 )
-
-func capture(t *testing.T, name string) []byte {
-	t.Helper()
-	file, err := os.ReadFile(testkit.SharedPath(t, "devices/captures/"+name))
-	if err != nil {
-		t.Fatal(err)
-	}
-	return file
-}
 
 // chirpByChirp reads each chirp of so many receivers and samples as a frame of its own, with a .cfg that may have the order wrong.
 func chirpByChirp(t *testing.T, open opener, file []byte, rxMask, samples, sampleSwap string) (radar.Stream, []radar.Frame) {
@@ -52,7 +42,7 @@ func strongestPerMin(t *testing.T, phase []float64, low, high float64) float64 {
 }
 
 func TestTheDemoCaptureGivesItsValues(t *testing.T) {
-	file := capture(t, "ti-dca1000-demo.bin")
+	file := testkit.Capture(t, "ti-dca1000-demo.bin")
 	_, chirps := chirpByChirp(t, dca1000.OpenRaw, file, "15", "100", "1")
 	first, last := chirps[0].IQ, chirps[len(chirps)-1].IQ
 	got := []complex128{first[0], first[1], first[100], chirps[1].IQ[0], last[398], last[399]}
@@ -77,7 +67,7 @@ func TestTheDemoCaptureGivesItsValues(t *testing.T) {
 }
 
 func TestTheMIMOCaptureGivesItsValues(t *testing.T) {
-	file := capture(t, "ti-dca1000-mimo.bin")
+	file := testkit.Capture(t, "ti-dca1000-mimo.bin")
 	if _, chirps := chirpByChirp(t, dca1000.OpenRaw, file, "15", "256", "1"); !slices.Equal(chirps[0].IQ[:2], []complex128{6561 + 3761i, 112 + 4568i}) {
 		t.Errorf("it starts with %v", chirps[0].IQ[:2])
 	}
@@ -94,7 +84,7 @@ func TestTheMIMOCaptureGivesItsValues(t *testing.T) {
 }
 
 func TestTheOneFramePcapGivesItsValues(t *testing.T) {
-	file := capture(t, "ti-dca1000-one-frame.pcap")
+	file := testkit.Capture(t, "ti-dca1000-one-frame.pcap")
 	stream, _ := read(t, dca1000.Open, file, "", dca1000.Options{})
 	if got, want := stream.Describe().Layout, "12 data packets with 16384 bytes of samples; control messages 09 (ping), 01 (reset), "+
 		"03 (configure), 0B (set up packets), 05 (start), status (recording complete)"; got != want || !dca1000.Recognise(file) {
@@ -116,7 +106,7 @@ func TestTheOneFramePcapGivesItsValues(t *testing.T) {
 
 func TestTheCommandsPcapSaysWhatItHolds(t *testing.T) {
 	for _, stated := range []string{"", dcatest.Config} {
-		stream, frames := read(t, dca1000.Open, capture(t, "ti-dca1000-commands.pcap"), stated, dca1000.Options{})
+		stream, frames := read(t, dca1000.Open, testkit.Capture(t, "ti-dca1000-commands.pcap"), stated, dca1000.Options{})
 		want := "no samples; control messages 01 (reset), 02, 05 (start), 06 (stop), 0B (set up packets), 03 (configure), 04, 09 (ping), status (0x0000), FPGA 2.8"
 		if d := stream.Describe(); d.Layout != want || d.Profile.Kind != radar.KindNoPhase || frames != nil {
 			t.Errorf("got %+v, want %q", d, want)
@@ -129,7 +119,7 @@ func TestRealConfigsGiveTheirLayouts(t *testing.T) {
 		bytes  int
 		layout string
 	}{"ti-lvds-xwr1443.cfg": {311296, "four-lane, I first"}, "ti-lvds-xwr1843.cfg": {131072, "two-lane, Q first"}} {
-		stream, _ := read(t, dca1000.OpenRaw, make([]byte, c.bytes), string(capture(t, name)), dca1000.Options{})
+		stream, _ := read(t, dca1000.OpenRaw, make([]byte, c.bytes), string(testkit.Capture(t, name)), dca1000.Options{})
 		if d := stream.Describe(); !strings.HasSuffix(d.Layout, c.layout) || d.Profile.Antennas != 8 || stream.Counters() != (radar.Counters{Frames: 1}) {
 			t.Errorf("%s: %+v counted %+v", name, d, stream.Counters())
 		}
@@ -159,15 +149,15 @@ func expectTheDemosPerson(t *testing.T, profile radar.Profile, frames []radar.Fr
 }
 
 func TestTheDemoCaptureGivesItsPersonAsAFile(t *testing.T) {
-	stream, frames := read(t, dca1000.OpenRaw, capture(t, "ti-dca1000-demo.bin"), string(capture(t, "ti-dca1000-demo.cfg")), dca1000.Options{})
+	stream, frames := read(t, dca1000.OpenRaw, testkit.Capture(t, "ti-dca1000-demo.bin"), string(testkit.Capture(t, "ti-dca1000-demo.cfg")), dca1000.Options{})
 	expectTheDemosPerson(t, stream.Describe().Profile, frames)
 }
 
 func TestTheDemoCaptureGivesItsPersonOverUDP(t *testing.T) {
 	const packetsAhead, frameBytes = 20, 3200
-	packets := dcatest.Packets(capture(t, "ti-dca1000-demo.bin"))
+	packets := dcatest.Packets(testkit.Capture(t, "ti-dca1000-demo.bin"))
 	card := dcatest.Start(t, dcatest.Script{Packets: packets[:packetsAhead]})
-	connection := connect(t, patient(card, string(capture(t, "ti-dca1000-demo.cfg"))))
+	connection := connect(t, patient(card, string(testkit.Capture(t, "ti-dca1000-demo.cfg"))))
 	frames := take(t, connection, 6)
 	// The card keeps just ahead of the reader, so that no buffer overflows on a busy machine.
 	for sent := packetsAhead; len(frames) < 400; frames = append(frames, take(t, connection, 1)...) {

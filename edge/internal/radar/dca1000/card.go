@@ -28,7 +28,7 @@ const (
 type card struct {
 	addresses
 	patience      time.Duration
-	control, data *net.UDPConn
+	control, data Socket
 	// The replies and data are closed when their sockets fail or are closed.
 	replies chan arrival
 	packets chan arrival
@@ -45,7 +45,7 @@ func openCard(a addresses, patience time.Duration) (*card, error) {
 	if err := a.findHost(); err != nil {
 		return nil, err
 	}
-	control, err := listen(a.host, a.replyPort)
+	control, err := a.listen(a.replyPort)
 	if err != nil {
 		return nil, err
 	}
@@ -55,7 +55,7 @@ func openCard(a addresses, patience time.Duration) (*card, error) {
 }
 
 // receive goes by the sender's address alone, since the card sends from a port other than the one that it listens on.
-func (c *card) receive(socket *net.UDPConn, to chan<- arrival) {
+func (c *card) receive(socket Socket, to chan<- arrival) {
 	defer close(to)
 	buffer := make([]byte, packetHeaderBytes+maxPayloadBytes+1)
 	for {
@@ -92,13 +92,13 @@ func (c *card) ask(ctx context.Context, command code, payload []byte) (reply, er
 		case err != nil:
 			return reply{}, err
 		case answered && r.status != 0 && command != askVersion:
-			return reply{}, faultf(line.ErrRefused, "the DCA1000 at %s refused command %s with status %d; "+
+			return reply{}, line.Faultf(line.ErrRefused, "the DCA1000 at %s refused command %s with status %d; "+
 				"check that its switch SW2.5 is at SW_CONFIG, and turn its power off and on", c.card, command, r.status)
 		case answered:
 			return r, nil
 		}
 	}
-	return reply{}, faultf(line.ErrSilent, "no DCA1000 at %s answers command %s; check its power and cable, the firewall, "+
+	return reply{}, line.Faultf(line.ErrNoPort, "no DCA1000 at %s answers command %s; check its power and cable, the firewall, "+
 		"and that %s:%d is the address that the card sends to", c.card, command, c.host, c.replyPort)
 }
 
@@ -128,7 +128,7 @@ func (c *card) greet(ctx context.Context) (string, error) {
 	}
 	r, err := c.ask(ctx, askVersion, nil)
 	if err == nil && r.isPlaybackImage() {
-		err = faultf(line.ErrRefused, "the DCA1000 at %s runs the playback image of %s; flash the recording image", c.card, r.version())
+		err = line.Faultf(line.ErrRefused, "the DCA1000 at %s runs the playback image of %s; flash the recording image", c.card, r.version())
 	}
 	return r.version(), err
 }
@@ -157,7 +157,7 @@ func (c *card) record(ctx context.Context, f format) (err error) {
 		}
 	}
 	// Opened only now, the socket holds nothing of an earlier recording.
-	if c.data, err = listen(c.host, c.dataPort); err != nil {
+	if c.data, err = c.listen(c.dataPort); err != nil {
 		return err
 	}
 	_ = c.data.SetReadBuffer(socketBytes) // the system may grant less, and losses are counted

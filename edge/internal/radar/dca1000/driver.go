@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net/netip"
 	"sync"
 	"time"
 
@@ -38,6 +39,8 @@ type Driver struct {
 	Options Options
 	// Patience is how long the card may leave a command unanswered, or send no whole frame. 0 is 5 s.
 	Patience time.Duration
+	// Open is nil for [OpenUDP].
+	Open func(netip.AddrPort) (Socket, error)
 }
 
 var _ radar.Driver = Driver{}
@@ -67,6 +70,20 @@ func (d Driver) settings() (addresses, format, error) {
 		return a, f, fmt.Errorf("--radar-cfg: %w", err)
 	}
 	return a, f, nil
+}
+
+// Identify gives the version of the card's FPGA. It sends only a ping and that question, and needs no Config.
+func (d Driver) Identify(ctx context.Context) (version string, _ error) {
+	a, err := d.addresses()
+	if err != nil {
+		return "", err
+	}
+	card, err := openCard(a, cmp.Or(d.Patience, defaultPatience))
+	if err != nil {
+		return "", err
+	}
+	version, err = card.greet(ctx)
+	return version, errors.Join(err, card.close())
 }
 
 // Connect sets the card up, then starts the radar, and returns with the first whole frame.

@@ -230,7 +230,7 @@ func TestACardIsPickedUpWhenItIsPluggedIn(t *testing.T) {
 	p, truth := recording(t)
 	card := dcatest.Start(t, dcatest.Script{Packets: p})
 	card.Unplug()
-	hastily(t, card.Driver(dcatest.Config), line.ErrSilent, "answers command 09 (ping); check its power and cable")
+	hastily(t, card.Driver(dcatest.Config), line.ErrNoPort, "answers command 09 (ping); check its power and cable")
 	card.Plug()
 	driver := patient(card, dcatest.Config)
 	if got := missing(t, take(t, connect(t, driver), 40), truth); got != nil {

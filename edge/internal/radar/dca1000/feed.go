@@ -31,7 +31,7 @@ func (f *feed) expectFrame(limit time.Duration) {
 func (f *feed) nextPacket() (packet, error) {
 	for {
 		if f.said&recordingComplete != 0 && len(f.card.packets) == 0 {
-			return packet{}, faultf(line.ErrSilent, "the DCA1000 at %s ended its recording, since the radar stopped; "+
+			return packet{}, line.Faultf(line.ErrSilent, "the DCA1000 at %s ended its recording, since the radar stopped; "+
 				"check the radar's power, and that frameCfg asks for 0 frames, which is endless", f.card.card)
 		}
 		select {
@@ -68,7 +68,7 @@ func (f *feed) takeStatus(datagram []byte) error {
 	f.said = status(r.status)
 	// Bytes dropped inside the card leave no gap in its count, so every later frame would be cut at the wrong place.
 	if f.said&(memoryFull|lvdsBufferFull) != 0 {
-		return faultf(line.ErrGarbled, "the DCA1000 at %s lost samples (%s); use a Gigabit link, or fewer chirps", f.card.card, f.said)
+		return line.Faultf(line.ErrGarbled, "the DCA1000 at %s lost samples (%s); use a Gigabit link, or fewer chirps", f.card.card, f.said)
 	}
 	return nil
 }
@@ -80,8 +80,8 @@ func (f *feed) explainSilence() error {
 	}
 	// The last packets before a silence may well be the start of a frame.
 	if f.heard > minWaiting && (f.counters.Damaged > 0 || f.counters.SkippedBytes > 0) {
-		return faultf(line.ErrGarbled, "the DCA1000 at %s sent %d packets in %v, but no whole frame%s; "+
+		return line.Faultf(line.ErrGarbled, "the DCA1000 at %s sent %d packets in %v, but no whole frame%s; "+
 			"use a direct Gigabit link, and raise net.core.rmem_max to %d", f.card.card, f.heard, f.limit, said, socketBytes)
 	}
-	return faultf(line.ErrSilent, "the DCA1000 at %s sent no frame to UDP port %d in %v%s; %s", f.card.card, f.card.dataPort, f.limit, said, f.advice)
+	return line.Faultf(line.ErrSilent, "the DCA1000 at %s sent no frame to UDP port %d in %v%s; %s", f.card.card, f.card.dataPort, f.limit, said, f.advice)
 }

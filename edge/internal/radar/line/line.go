@@ -3,6 +3,7 @@ package line
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"time"
 )
@@ -28,3 +29,16 @@ type Line interface {
 
 // Opener opens one port of a radar, wherever it is plugged in now. Its error names the cause and the cure.
 type Opener func(baud int) (Line, error)
+
+// Faultf gives a message that stands for one of this package's errors, by which callers sort faults, without repeating its words.
+func Faultf(kind error, format string, args ...any) error {
+	return fault{kind, fmt.Sprintf(format, args...)}
+}
+
+type fault struct {
+	kind    error
+	message string
+}
+
+func (f fault) Error() string { return f.message }
+func (f fault) Unwrap() error { return f.kind }

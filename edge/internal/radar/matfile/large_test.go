@@ -59,10 +59,7 @@ func TestALargeMatrixGoesThroughATemporaryFile(t *testing.T) {
 }
 
 func twoPeople(t *testing.T) (radar.Stream, []radar.Frame) {
-	file, err := os.ReadFile(testkit.SharedPath(t, "devices/captures/xethru-two-people-radar_sig.mat"))
-	if err != nil {
-		t.Fatal(err)
-	}
+	file := testkit.Capture(t, "xethru-two-people-radar_sig.mat")
 	return read(t, file, radar.Hints{RateHz: 17, CarrierGHz: 7.29, BinM: 0.0514}, matfile.Options{})
 }
 

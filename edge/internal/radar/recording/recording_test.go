@@ -128,10 +128,7 @@ func TestFingerprintFollowsContentAndRadar(t *testing.T) {
 
 // The first file of each set, with each distinct set of flags, has the length that the manifest gives.
 func TestReferenceRecordings(t *testing.T) {
-	manifest, err := os.ReadFile(testkit.SharedPath(t, "data/manifest.csv"))
-	if err != nil {
-		t.Fatal(err)
-	}
+	manifest := testkit.ReadShared(t, "data/manifest.csv")
 	rows, err := csv.NewReader(strings.NewReader(string(manifest))).ReadAll()
 	if err != nil {
 		t.Fatal(err)

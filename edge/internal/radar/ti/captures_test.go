@@ -8,7 +8,6 @@ import (
 	"io"
 	"math"
 	"math/cmplx"
-	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -20,15 +19,6 @@ import (
 	"github.com/farpulse/farpulse/edge/internal/radar/ti/titest"
 	"github.com/farpulse/farpulse/testkit"
 )
-
-func capture(t *testing.T, name string) []byte {
-	t.Helper()
-	raw, err := os.ReadFile(testkit.SharedPath(t, "devices/captures/ti-"+name))
-	if err != nil {
-		t.Fatal(err)
-	}
-	return raw
-}
 
 // played is all that a stream gave.
 type played struct {
@@ -131,9 +121,9 @@ func TestLabCaptures(t *testing.T) {
 	}} {
 		t.Run(want.log, func(t *testing.T) {
 			t.Parallel()
-			log := capture(t, "vitals-"+want.log)
+			log := testkit.Capture(t, "ti-vitals-"+want.log)
 			stock := play(t, log, radar.Hints{})
-			exact := play(t, log, radar.Hints{Config: string(capture(t, "vitals-"+want.config))})
+			exact := play(t, log, radar.Hints{Config: string(testkit.Capture(t, "ti-vitals-"+want.config))})
 			expect(t, "recognised", Recognise(log[:64<<10]), true)
 			expect(t, "format and layout", []string{stock.Format, stock.Layout}, []string{"ti-vital-signs", "vital-signs lab, " + want.layout})
 			expect(t, "counters", stock.counters, want.counters)
@@ -205,7 +195,7 @@ func TestCapturesWithoutPhaseAreCountedAndSayWhatWouldGiveIt(t *testing.T) {
 			radar.Counters{Frames: 100}, [2]uint32{10106, 10205}, 0, 1020, 20, 8, 1726, 100},
 	} {
 		t.Run(want.name, func(t *testing.T) {
-			log := capture(t, want.name+".bin")
+			log := testkit.Capture(t, "ti-"+want.name+".bin")
 			got, packets := play(t, log, radar.Hints{}), packetsOf(t, log)
 			expect(t, "recognised", Recognise(log[:min(len(log), 64<<10)]), true)
 			expect(t, "format and layout", []string{got.Format, got.Layout}, []string{"ti-no-phase", want.layout})
@@ -229,7 +219,7 @@ func TestCapturesWithoutPhaseAreCountedAndSayWhatWouldGiveIt(t *testing.T) {
 
 func TestFirstItemsOfCapturesWithoutPhase(t *testing.T) {
 	item := func(name string, kind uint32) []byte {
-		payload, _ := packetsOf(t, capture(t, name+".bin"))[0].find(kind)
+		payload, _ := packetsOf(t, testkit.Capture(t, "ti-"+name+".bin"))[0].find(kind)
 		return payload
 	}
 	words := func(payload []byte, count int) (values []int) {
@@ -256,7 +246,7 @@ func TestFirstItemsOfCapturesWithoutPhase(t *testing.T) {
 }
 
 func TestRealTracksGivePresenceAndNoRates(t *testing.T) {
-	got := play(t, capture(t, "tracker-xwr6843.bin"), radar.Hints{Config: string(capture(t, "tlv1040-xwr6843isk.cfg"))})
+	got := play(t, testkit.Capture(t, "ti-tracker-xwr6843.bin"), radar.Hints{Config: string(testkit.Capture(t, "ti-tlv1040-xwr6843isk.cfg"))})
 	if got.Profile.Kind != radar.KindRates || len(got.frames) != 100 {
 		t.Fatalf("got %d frames of %s", len(got.frames), got.Profile.Kind)
 	}
@@ -268,7 +258,7 @@ func TestRealTracksGivePresenceAndNoRates(t *testing.T) {
 }
 
 func TestLoggedVitalsOfNobodyGiveNoRates(t *testing.T) {
-	rows, err := csv.NewReader(bytes.NewReader(capture(t, "tlv1040-decoded.csv"))).ReadAll()
+	rows, err := csv.NewReader(bytes.NewReader(testkit.Capture(t, "ti-tlv1040-decoded.csv"))).ReadAll()
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/farpulse/farpulse/edge/internal/radar"
 	"github.com/farpulse/farpulse/edge/internal/radar/ti/titest"
 	"github.com/farpulse/farpulse/shared/wire"
+	"github.com/farpulse/farpulse/testkit"
 )
 
 // readings runs a log through the whole chain.
@@ -43,7 +44,7 @@ func TestSimulatedPersonIsMeasuredThroughEachFirmware(t *testing.T) {
 }
 
 func TestASparseLogGivesNoHeartRate(t *testing.T) {
-	for _, reading := range readings(t, capture(t, "vitals-xwr1443.bin"), "") {
+	for _, reading := range readings(t, testkit.Capture(t, "ti-vitals-xwr1443.bin"), "") {
 		if reading.HRBPM != nil {
 			t.Fatalf("one frame in ten gave %g bpm at %d s", *reading.HRBPM, reading.TimeS)
 		}

@@ -30,19 +30,6 @@ const (
 // errNoAnswer ends an exchange whose answer did not become whole in time.
 var errNoAnswer = errors.New("no answer")
 
-// lineFault is a message that stands for one of package line's errors, without repeating its words.
-type lineFault struct {
-	kind    error
-	message string
-}
-
-func faultf(kind error, format string, args ...any) error {
-	return lineFault{kind, fmt.Sprintf(format, args...)}
-}
-
-func (f lineFault) Error() string { return f.message }
-func (f lineFault) Unwrap() error { return f.kind }
-
 // RefusedError is a command that the radar answered with an error.
 type RefusedError struct {
 	Command cfg.Command
@@ -129,10 +116,10 @@ func (c console) wake(ctx context.Context) (prompt string, err error) {
 	}
 	switch {
 	case errors.Is(err, errNoAnswer) && heard == "":
-		return "", faultf(line.ErrSilent, "no TI radar answers on %s at %d baud; check that this is the CLI port (the first of the two) and that the board "+
+		return "", line.Faultf(line.ErrSilent, "no TI radar answers on %s at %d baud; check that this is the CLI port (the first of the two) and that the board "+
 			"is not in flashing mode, then press its reset button", c.port.Name(), CLIBaud)
 	case errors.Is(err, errNoAnswer):
-		return "", faultf(line.ErrGarbled, "%s sends %.24q at %d baud, and not the prompt of a TI radar; "+
+		return "", line.Faultf(line.ErrGarbled, "%s sends %.24q at %d baud, and not the prompt of a TI radar; "+
 			"it may be the data port (swap the two), or another model", c.port.Name(), heard, CLIBaud)
 	case err != nil:
 		return "", err
@@ -155,7 +142,7 @@ func (c console) run(ctx context.Context, command cfg.Command) error {
 	case answer.refused:
 		return &RefusedError{Command: command, Answer: answer.text()}
 	case errors.Is(err, errNoAnswer):
-		return faultf(line.ErrSilent, "the radar on %s did not finish %q within %v, and said %.300q; press its reset button, and see 'farpulse-edge check-cfg'",
+		return line.Faultf(line.ErrSilent, "the radar on %s did not finish %q within %v, and said %.300q; press its reset button, and see 'farpulse-edge check-cfg'",
 			c.port.Name(), command, c.patience, answer.text())
 	}
 	return err

@@ -195,8 +195,8 @@ func (d *dataPort) Read(buffer []byte) (int, error) {
 		}
 	}
 	if d.deadline.Sub(d.lastByte) > d.limit/2 {
-		return 0, faultf(line.ErrSilent, "no frame came from the TI radar on %s for %v; %s", d.Name(), d.limit, d.cure)
+		return 0, line.Faultf(line.ErrSilent, "no frame came from the TI radar on %s for %v; %s", d.Name(), d.limit, d.cure)
 	}
-	return 0, faultf(line.ErrGarbled, "%s sends bytes, but no intact frame of a TI radar at %d baud for %v; check the baud rate and the model",
+	return 0, line.Faultf(line.ErrGarbled, "%s sends bytes, but no intact frame of a TI radar at %d baud for %v; check the baud rate and the model",
 		d.Name(), d.baud, d.limit)
 }

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"math"
 	"math/cmplx"
-	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -17,15 +16,6 @@ import (
 	"github.com/farpulse/farpulse/edge/internal/radar/xethru/xethrutest"
 	"github.com/farpulse/farpulse/testkit"
 )
-
-func capture(t *testing.T, name string) []byte {
-	t.Helper()
-	data, err := os.ReadFile(testkit.SharedPath(t, "devices/captures/"+name))
-	if err != nil {
-		t.Fatal(err)
-	}
-	return data
-}
 
 type file struct {
 	radar.Description
@@ -78,7 +68,7 @@ func TestRecordings(t *testing.T) {
 		{"xethru-baseband-iq-2017.dat", 514, 54, 7, 0.01665046 + 0.02437831i, 0.0009471419 + 0.0005663186i, 34.09236 + 31.04275i, 514, 0.694},
 		{"xethru-baseband-iq-2018.dat", 2920, 26, 12, 0.002024584 - 0.001485597i, 0.001274691 + 0.001307403i, -8.55325 + 55.53084i, 4536, 0.952},
 	} {
-		data := capture(t, c.name)
+		data := testkit.Capture(t, c.name)
 		f := read(t, data, radar.Hints{}, Options{})
 		same(t, "format", f.Format, FormatBaseband)
 		same(t, "missing", f.Missing, nil)
@@ -115,7 +105,7 @@ func TestRecordings(t *testing.T) {
 }
 
 func TestTheMetaFileNamesTheFileToGive(t *testing.T) {
-	data := capture(t, "xethru-baseband-iq-2017.meta.dat")
+	data := testkit.Capture(t, "xethru-baseband-iq-2017.meta.dat")
 	f := read(t, data, radar.Hints{}, Options{})
 	same(t, "format and kind", []string{f.Format, string(f.Profile.Kind)}, []string{FormatMeta, "no-phase"})
 	same(t, "records", []int{int(f.Frames), len(f.frames)}, []int{514, 514})
@@ -133,7 +123,7 @@ func TestTheMetaFileNamesTheFileToGive(t *testing.T) {
 
 func TestOtherRadarsCapturesAreNotClaimed(t *testing.T) {
 	for _, name := range []string{"ti-dca1000-demo.bin", "ti-vitals-xwr1443.bin", "ti-oob-xwr6843-heatmap.bin", "xethru-two-people-radar_sig.mat", "mr60bha1-r60a-new-firmware.bin"} {
-		if data := capture(t, name); Recognise(data[:min(len(data), headSize)]) {
+		if data := testkit.Capture(t, name); Recognise(data[:min(len(data), headSize)]) {
 			t.Errorf("%s is recognised", name)
 		}
 	}

@@ -3,7 +3,6 @@ package dcatest
 
 import (
 	"encoding/binary"
-	"net"
 	"net/netip"
 	"slices"
 	"sync"
@@ -36,6 +35,8 @@ type Script struct {
 	Chatty bool
 	// DeafFor is how many commands go unheard after each configure command.
 	DeafFor int
+	// FakeClock is for a test under testing/synctest, whose driver must be that of [Card.Driver].
+	FakeClock bool
 }
 
 // Command is one that the card has heard.
@@ -47,8 +48,9 @@ type Command struct {
 // Card is a running stand-in. It ends with the test.
 type Card struct {
 	script Script
+	open   func(netip.AddrPort) (dca1000.Socket, error)
 	// Like the real card, it listens on one port and sends from another.
-	listener, sender *net.UDPConn
+	listener, sender dca1000.Socket
 	replyTo, dataTo  netip.AddrPort
 	workers          sync.WaitGroup
 
@@ -56,6 +58,7 @@ type Card struct {
 	heard     []Command
 	deafFor   int
 	unplugged bool
+	spoil     func(index int, packet []byte) [][]byte
 	// recording is closed to end the sending of the script's packets; nil while stopped.
 	recording chan struct{}
 }
@@ -63,14 +66,18 @@ type Card struct {
 // Start runs a card on free loopback ports.
 func Start(t testing.TB, script Script) *Card {
 	t.Helper()
-	var sockets [4]*net.UDPConn
+	open := dca1000.OpenUDP
+	if script.FakeClock {
+		open = new(network).open
+	}
+	var sockets [4]dca1000.Socket
 	for i := range sockets {
 		var err error
-		if sockets[i], err = net.ListenUDP("udp4", &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1)}); err != nil {
+		if sockets[i], err = open(netip.MustParseAddrPort("127.0.0.1:0")); err != nil {
 			t.Fatal(err)
 		}
 	}
-	c := &Card{script: script, listener: sockets[0], sender: sockets[1], replyTo: vacate(t, sockets[2]), dataTo: vacate(t, sockets[3])}
+	c := &Card{script: script, open: open, listener: sockets[0], sender: sockets[1], replyTo: vacate(t, sockets[2]), dataTo: vacate(t, sockets[3])}
 	c.workers.Go(c.serve)
 	t.Cleanup(func() {
 		c.Unplug()
@@ -81,14 +88,14 @@ func Start(t testing.TB, script Script) *Card {
 }
 
 // vacate gives the socket's port on another loopback address, where no other test's socket can take it before the driver does.
-func vacate(t testing.TB, socket *net.UDPConn) netip.AddrPort {
+func vacate(t testing.TB, socket dca1000.Socket) netip.AddrPort {
 	t.Cleanup(func() { _ = socket.Close() }) // held until then, so that no other card is given this port
-	return netip.AddrPortFrom(netip.AddrFrom4([4]byte{127, 0, 0, 2}), socket.LocalAddr().(*net.UDPAddr).AddrPort().Port())
+	return netip.AddrPortFrom(netip.AddrFrom4([4]byte{127, 0, 0, 2}), addressOf(socket).Port())
 }
 
 // Driver gives a driver with all of this card's addresses.
 func (c *Card) Driver(config string) dca1000.Driver {
-	return dca1000.Driver{Card: c.listener.LocalAddr().String(), Listen: c.replyTo.String(), DataPort: int(c.dataTo.Port()), Config: config}
+	return dca1000.Driver{Card: c.listener.LocalAddr().String(), Listen: c.replyTo.String(), DataPort: int(c.dataTo.Port()), Config: config, Open: c.open}
 }
 
 // Heard gives the commands so far.
@@ -120,6 +127,22 @@ func (c *Card) Plug() {
 	c.unplugged = false
 }
 
+// Spoil has the card send what a function makes of each of the script's packets, until it is given nil.
+func (c *Card) Spoil(spoil func(index int, packet []byte) [][]byte) {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	c.spoil = spoil
+}
+
+func (c *Card) spoiled(index int, packet []byte) [][]byte {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	if c.spoil == nil {
+		return [][]byte{packet}
+	}
+	return c.spoil(index, packet)
+}
+
 // Send sends datagrams to the data port at once.
 func (c *Card) Send(packets ...[]byte) {
 	for _, packet := range packets {
@@ -137,7 +160,7 @@ func (c *Card) reply(code, status uint16) {
 func (c *Card) serve() {
 	buffer := make([]byte, 512)
 	for {
-		size, err := c.listener.Read(buffer)
+		size, _, err := c.listener.ReadFromUDPAddrPort(buffer)
 		if err != nil {
 			return
 		}
@@ -190,7 +213,7 @@ func (c *Card) play(stopped <-chan struct{}) {
 		case <-stopped:
 			return
 		case <-time.After(time.Until(start.Add(time.Duration(i) * c.script.Interval))):
-			c.Send(packet)
+			c.Send(c.spoiled(i, packet)...)
 		}
 	}
 }
