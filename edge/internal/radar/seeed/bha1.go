@@ -41,6 +41,8 @@ const (
 	// queryBit marks a question to the new family, and its answer.
 	queryBit    = 0x0080
 	waveSamples = 5
+	// The new family says "active" at the least stir, so it counts only from a tenth of its scale of movement.
+	minMovement = 10
 )
 
 func matchBHA1(window []byte) (int, uart.Verdict) {
@@ -120,8 +122,11 @@ func familyOf(m message) family {
 // no rate, since one's heart rate is the other's breathing.
 type bha1Decoder struct {
 	family family
-	moving bool
+	// active is the module's word, and slight that its last measure of movement belies it.
+	active, slight bool
 }
+
+func (d *bha1Decoder) moving() bool { return d.active && !d.slight }
 
 // learn forgets the family when a message contradicts it, and leaves it to the next to decide.
 func (d *bha1Decoder) learn(m message) {
@@ -150,6 +155,8 @@ func (d *bha1Decoder) claim(m message) (claim radar.Claim) {
 		claim.Presence = d.presence(m.payload[0])
 	case code == codeMotion && len(m.payload) == 1:
 		claim.Presence = d.motion(m.payload[0])
+	case is(newFamily, codeMovement, 1):
+		claim.Presence = d.movement(m.payload[0])
 	case is(oldFamily, oldInRange, 1) && m.payload[0] == 1: // out of range is not yet out of the room
 		claim.Presence = d.presence(1)
 	case is(oldFamily, oldHeart, 1), is(newFamily, newHeart, 1):
@@ -170,7 +177,7 @@ func (d *bha1Decoder) claim(m message) (claim radar.Claim) {
 // presence keeps quiet about somebody who is known to be moving, which says more.
 func (d *bha1Decoder) presence(flag byte) radar.Presence {
 	presence, _ := presenceOf(flag)
-	if d.moving = d.moving && presence != radar.Nobody; d.moving {
+	if d.active = d.active && presence != radar.Nobody; d.moving() {
 		return radar.PresenceUnsaid
 	}
 	return presence
@@ -178,12 +185,22 @@ func (d *bha1Decoder) presence(flag byte) radar.Presence {
 
 // motion reads a state. The old family's are none, nearing, leaving and erratic; the new one's none, still and active.
 func (d *bha1Decoder) motion(state byte) radar.Presence {
-	wasMoving := d.moving
-	d.moving = state == 2 || d.family == oldFamily && (state == 1 || state == 3)
+	wasActive := d.active
+	d.active = state == 2 || d.family == oldFamily && (state == 1 || state == 3)
 	switch {
-	case d.moving:
+	case d.moving():
 		return radar.SomebodyMoving
-	case wasMoving || state == 1:
+	case wasActive || d.active || state == 1:
+		return radar.Somebody
+	}
+	return radar.PresenceUnsaid
+}
+
+func (d *bha1Decoder) movement(level byte) radar.Presence {
+	switch d.slight = level < minMovement; {
+	case d.moving():
+		return radar.SomebodyMoving
+	case d.active:
 		return radar.Somebody
 	}
 	return radar.PresenceUnsaid

@@ -6,7 +6,6 @@ import (
 	"encoding/hex"
 	"io"
 	"math"
-	"os"
 	"slices"
 	"strconv"
 	"strings"
@@ -19,18 +18,6 @@ import (
 	"github.com/farpulse/farpulse/edge/internal/radar/uart/uarttest"
 	"github.com/farpulse/farpulse/testkit"
 )
-
-func capture(t *testing.T, name string) []byte {
-	t.Helper()
-	data, err := os.ReadFile(testkit.SharedPath(t, "devices/captures/"+name))
-	if err != nil {
-		t.Fatal(err)
-	}
-	if strings.HasSuffix(name, ".hex") {
-		return unhex(t, string(data))
-	}
-	return data
-}
 
 func unhex(t *testing.T, text string) []byte {
 	t.Helper()
@@ -165,7 +152,7 @@ func count(values []float64, wanted float64) float64 {
 }
 
 func TestLD6002Tracking(t *testing.T) {
-	data := capture(t, "mr60bha2-ld6002-tracking.hex")
+	data := unhex(t, string(testkit.Capture(t, "mr60bha2-ld6002-tracking.hex")))
 	all, raw := read(t, bytes.NewReader(data), radar.Hints{}), split(t, data)
 	same(t, "format and kind", []string{all.Format, string(all.Profile.Kind)}, []string{FormatBHA2, "rates"})
 	same(t, "counters", all.Counters, radar.Counters{Frames: 37, Lost: 0x1F87 - 0x1EEA + 1 - 37})
@@ -183,7 +170,7 @@ func TestLD6002Tracking(t *testing.T) {
 }
 
 func TestPhasesWithText(t *testing.T) {
-	data := capture(t, "mr60bha2-phases-with-text.hex")
+	data := unhex(t, string(testkit.Capture(t, "mr60bha2-phases-with-text.hex")))
 	all, raw := read(t, bytes.NewReader(data), radar.Hints{}), split(t, data)
 	same(t, "counters", all.Counters, radar.Counters{Frames: 12, Damaged: 1, SkippedBytes: 110})
 	same(t, "last count", raw.last, 0x4289)
@@ -204,7 +191,7 @@ func TestPhasesWithText(t *testing.T) {
 }
 
 func TestZerosAreALiveSensorWithNoEstimates(t *testing.T) {
-	data := capture(t, "mr60bha2-esphome-log-zeros.hex")
+	data := unhex(t, string(testkit.Capture(t, "mr60bha2-esphome-log-zeros.hex")))
 	all, raw := read(t, bytes.NewReader(data), radar.Hints{}), split(t, data)
 	same(t, "counters", all.Counters, radar.Counters{Frames: 24, Lost: 0x69CE - 0x6814 + 1 - 24})
 	same(t, "jumps", raw.jumps, 4)
@@ -216,7 +203,7 @@ func TestZerosAreALiveSensorWithNoEstimates(t *testing.T) {
 }
 
 func TestOldFirmware(t *testing.T) {
-	data := capture(t, "mr60bha1-old-firmware.hex")
+	data := unhex(t, string(testkit.Capture(t, "mr60bha1-old-firmware.hex")))
 	all, raw := read(t, bytes.NewReader(data), radar.Hints{}), split(t, data)
 	same(t, "format and layout", []string{all.Format, all.Layout}, []string{FormatBHA1, "Seeed MR60BHA1, old firmware"})
 	same(t, "counters", all.Counters, radar.Counters{Frames: 472})
@@ -240,7 +227,7 @@ func TestOldFirmware(t *testing.T) {
 }
 
 func TestNewFirmware(t *testing.T) {
-	data := capture(t, "mr60bha1-r60a-new-firmware.bin")
+	data := testkit.Capture(t, "mr60bha1-r60a-new-firmware.bin")
 	all, raw := read(t, bytes.NewReader(data), radar.Hints{}), split(t, data)
 	same(t, "layout", all.Layout, "Seeed MR60BHA1, new firmware")
 	same(t, "counters", all.Counters, radar.Counters{Frames: 86})
@@ -249,7 +236,8 @@ func TestNewFirmware(t *testing.T) {
 	same(t, "breath", all.rr, append([]float64{21}, times(22.0, 9)...))
 	same(t, "range", all.rangeM, times(0.59, 15))
 	same(t, "wave", all.wave, nil)
-	same(t, "motion", all.presence, []radar.Presence{radar.Somebody, radar.SomebodyMoving, radar.Somebody, radar.SomebodyMoving, radar.Somebody})
+	same(t, "motion", raw.numbers(0x8002, 1), []float64{1, 2, 1, 2, 1})
+	same(t, "a stir is no movement", slices.Compact(all.presence), []radar.Presence{radar.Somebody})
 	positions := raw.numbers(0x8005, 2)
 	same(t, "positions", slices.Concat(positions[:3], positions[42:]), []float64{-16, 56, 0, -34, 47, 0})
 	for position := range slices.Chunk(positions, 3) {
@@ -260,7 +248,7 @@ func TestNewFirmware(t *testing.T) {
 
 func TestTimedLogOpensWithABreathRate(t *testing.T) {
 	var log timedLog
-	for _, row := range strings.Split(strings.TrimSpace(string(capture(t, "mr60bha1-r60a-timed.csv"))), "\n")[1:] {
+	for _, row := range strings.Split(strings.TrimSpace(string(testkit.Capture(t, "mr60bha1-r60a-timed.csv"))), "\n")[1:] {
 		seconds, frame, _ := strings.Cut(row, ",")
 		timeS, err := strconv.ParseFloat(seconds, 64)
 		if err != nil {
@@ -289,4 +277,11 @@ func TestTimedLogOpensWithABreathRate(t *testing.T) {
 		}
 	}
 	same(t, "notes", all.Notes, nil)
+	var movingS []float64
+	for _, frame := range all.frames {
+		if frame.Claim.Presence == radar.SomebodyMoving {
+			movingS = append(movingS, frame.TimeS)
+		}
+	}
+	same(t, "of five spells of being active, those with real movement", movingS, []float64{8.370, 12.247})
 }

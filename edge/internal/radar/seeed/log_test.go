@@ -56,6 +56,12 @@ func TestMovementEndsOnlyWhenTheModuleSaysSo(t *testing.T) {
 	same(t, "presence", all.presence, []radar.Presence{radar.SomebodyMoving, radar.Somebody, radar.SomebodyMoving, radar.Nobody})
 }
 
+func TestActiveIsMovingOnlyWithMoreThanAStir(t *testing.T) {
+	frame := seeedtest.FrameBHA1
+	all := readFrames(t, radar.Hints{}, frame(0x8502, 0), frame(0x8003, 1), frame(0x8002, 2), frame(0x8003, 10), frame(0x8003, 9), frame(0x8002, 1), frame(0x8003, 50))
+	same(t, "presence", all.presence, []radar.Presence{radar.Somebody, radar.SomebodyMoving, radar.Somebody, radar.Somebody})
+}
+
 func TestImpossibleValuesSayNothing(t *testing.T) {
 	frame, floats := seeedtest.FrameBHA2, seeedtest.Floats
 	all := readFrames(t, radar.Hints{},
