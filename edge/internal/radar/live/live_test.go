@@ -236,7 +236,7 @@ func TestEachFaultHasItsReasonAndIsLoggedOnce(t *testing.T) {
 	})
 }
 
-func TestTheStageOutlastsALooseCableButNotAChangeOfProfile(t *testing.T) {
+func TestTheStageOutlastsALooseCableAndAPauseAChangeOfProfile(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		n := play(t,
 			act{untilS: 10, sends: chestAt20Hz}, act{untilS: 15, err: line.ErrGone},
@@ -245,7 +245,9 @@ func TestTheStageOutlastsALooseCableButNotAChangeOfProfile(t *testing.T) {
 		n.wantFault(11, 15, wire.ReasonNoRadar)
 		n.want(11, 30, "the same person, with all their past", func(r wire.Reading) bool { return r.Track == 1 && *r.PauseS >= 199 })
 		n.wantFrames(32, 40, 10)
-		n.want(32, 40, "a new track", func(r wire.Reading) bool { return r.Track == 2 && *r.PauseS <= 100 })
+		n.want(32, 40, "the pause of the first stage", func(r wire.Reading) bool {
+			return r.Track == 1 && *r.PauseS == *n.readings[30].PauseS+float64(r.TimeS-30)
+		})
 	})
 }
 

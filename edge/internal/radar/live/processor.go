@@ -18,7 +18,8 @@ type Stage interface {
 }
 
 // Processor turns the frames and events of a live radar, or of its tape, into seconds. It keeps
-// its stage for as long as the profile stays, so that a loose cable makes it forget no person and no pause.
+// its stage for as long as the profile stays, so that a loose cable makes it forget no person.
+// A pause in breathing outlasts even a change of profile.
 type Processor struct {
 	build  func(radar.Profile) (Stage, error)
 	report func(error)
@@ -36,6 +37,7 @@ type Processor struct {
 	lastTrack int
 	fault     wire.Reason
 	faultS    float64
+	pause     pauseKeeper
 }
 
 // NewProcessor takes what makes the stage for a profile, and what hears why it could not.
@@ -83,7 +85,9 @@ func (p *Processor) Idle(timeS float64) (seconds []pipeline.Second) {
 	}
 	for float64(p.endedS+1) <= timeS {
 		p.endedS++
-		seconds = append(seconds, pipeline.Second{Subject: wire.Reading{TimeS: p.endedS, State: wire.StateFault, Reason: p.reasonWithoutStage()}})
+		reading := wire.Reading{TimeS: p.endedS, State: wire.StateFault, Reason: p.reasonWithoutStage()}
+		p.pause.keep(&reading)
+		seconds = append(seconds, pipeline.Second{Subject: reading})
 	}
 	return seconds
 }
@@ -102,6 +106,7 @@ func (p *Processor) connect(profile radar.Profile) {
 	if alike(p.profile, profile) {
 		return
 	}
+	p.pause.handOver()
 	stage, err := p.build(profile)
 	if err == nil && p.method != "" {
 		err = stage.SetMethod(p.method)
@@ -137,6 +142,7 @@ func (p *Processor) relay(seconds []pipeline.Second) []pipeline.Second {
 		if p.fault != "" && (second.Subject.Reason == wire.ReasonNoFrames || float64(p.endedS-1) >= p.faultS) {
 			second.Subject, second.Others = pipeline.AtFault(second.Subject, p.fault), nil
 		}
+		p.pause.keep(&second.Subject)
 	}
 	return seconds
 }
