@@ -216,7 +216,7 @@ func TestWhatNoReconnectingCouldCureIsRefusedAtOnce(t *testing.T) {
 			"--radar ti --radar-cfg 1642-sofa":     "1642-sofa",
 			"--radar seeed --zone 0.5:1":           "--zone needs a radar",
 			"--radar cw --cw int16":                "add --baud",
-			"--radar seeed --record HUB":           "never overwritten",
+			"--radar seeed --record HUB":           "is a folder",
 		} {
 			d.expect(run+flags, exitFault, words)
 		}

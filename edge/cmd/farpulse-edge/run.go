@@ -30,7 +30,7 @@ type runCmd struct {
 	SpoolMB int64  `name:"spool-mb" default:"512" help:"The most megabytes of unsent messages to keep."`
 
 	Radar    radarFlags `embed:"" group:"radar"`
-	Record   string     `placeholder:"FILE" group:"radar" help:"Also save all that the radar sends in this new file, for an exact replay."`
+	Record   string     `placeholder:"FILE" group:"radar" help:"Also save all that the radar sends in this file, for an exact replay. If it exists, the name gets a number."`
 	RecordMB int64      `name:"record-mb" default:"2000" group:"radar" help:"The most megabytes to record."`
 
 	Source sourceFlags `embed:""`
@@ -100,22 +100,36 @@ func (c *runCmd) runLive(ctx context.Context, edge agent.Agent, enrolment wire.E
 		return err
 	}
 	defer func() { _ = edge.Spool.Close() }() // every change was synced
-	var file io.WriteCloser
-	if c.Record != "" {
-		if file, err = tape.Create(c.Record, c.Data, c.SpoolMB*1e6); err != nil {
-			return err
-		}
+	file, err := c.createTape(edge.Log)
+	if err != nil {
+		return err
 	}
 	source := live.Start(ctx, driver, edge.Log)
 	if edge.Source = source; file != nil {
 		edge.Source = tape.Record(source, source.Started(), file, c.RecordMB*1e6, func(err error) {
-			edge.Log.Warn("the recording has stopped, and measuring goes on", "file", c.Record, "cause", err.Error())
+			edge.Log.Warn("the recording has stopped, and measuring goes on", "file", file.Name(), "cause", err.Error())
 		})
 	}
 	defer func() { _ = edge.Source.Close() }() // it reports its own faults
 	edge.Processor = live.NewProcessor(c.Source.Processing.stage, warnOfUnusable(edge.Log))
 	edge.Plan = agent.Plan{Started: source.Started(), Speed: 1, LengthS: int64(c.Source.Seconds), WallClock: time.Now}
 	return publish(ctx, edge, enrolment)
+}
+
+// createTape gives nil if there is to be none.
+func (c *runCmd) createTape(log *slog.Logger) (tape.File, error) {
+	if c.Record == "" {
+		return nil, nil
+	}
+	file, err := tape.Create(c.Record, c.Data, c.SpoolMB*1e6)
+	switch {
+	case errors.Is(err, tape.ErrNoRoom):
+		log.Warn("nothing is recorded, and measuring goes on", "cause", err.Error())
+		return nil, nil
+	case err == nil:
+		log.Info("recording", "file", file.Name())
+	}
+	return file, err
 }
 
 func warnOfUnusable(log *slog.Logger) func(error) {

@@ -255,15 +255,20 @@ func TestCreateNeverOverwrites(t *testing.T) {
 	if err := os.WriteFile(path, []byte("precious"), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	_, err := Create(path, "", 0)
-	if kept, _ := os.ReadFile(path); err == nil || !strings.Contains(err.Error(), "another name") || string(kept) != "precious" {
-		t.Error(err, kept)
+	for _, want := range []string{"night-2.tape", "night-3.tape"} {
+		file, err := Create(path, "", 0)
+		if err != nil || filepath.Base(file.Name()) != want || file.Close() != nil {
+			t.Fatalf("want %s: %v", want, err)
+		}
+	}
+	if kept, _ := os.ReadFile(path); string(kept) != "precious" {
+		t.Errorf("the first holds %q", kept)
 	}
 }
 
 func TestATapeLeavesTheSpoolItsRoom(t *testing.T) {
 	t.Parallel()
-	for spareBytes, want := range map[int64]error{1: nil, math.MaxInt64 / 2: errNoRoom} {
+	for spareBytes, want := range map[int64]error{1: nil, math.MaxInt64 / 2: ErrNoRoom} {
 		dir := t.TempDir()
 		file, err := Create(filepath.Join(dir, "night.tape"), dir, spareBytes)
 		if err != nil {
