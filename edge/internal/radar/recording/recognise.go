@@ -54,6 +54,9 @@ func (in *input) open() (radar.Stream, error) {
 		if _, err := findHeader(newLineReader(bytes.NewReader(text))); err == nil {
 			return in.openAs(in.csv(), in.text(head))
 		}
+		if findEstimates(bytes.NewReader(text)) != nil {
+			return in.openAs(format{title: "a table of rates", open: openEstimates}, in.text(head))
+		}
 	}
 	if err := explainOther(head); err != nil {
 		return nil, err
@@ -173,7 +176,7 @@ func explainOther(head []byte) error {
 	}
 	commands, _ := cfg.Commands(string(asText(head))) // none, if it is no .cfg
 	if slices.ContainsFunc(commands, func(c cfg.Command) bool { return c.Name == "profileCfg" }) {
-		return errors.New("this is a TI radar's .cfg, not a recording; give it with --radar-cfg beside the recording, or check it with 'farpulse-edge profiles'")
+		return errors.New("this is a TI radar's .cfg, not a recording; give it with --radar-cfg beside the recording, or check it with 'farpulse-edge check-cfg'")
 	}
 	return nil
 }

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"encoding/hex"
 	"regexp"
+
+	"golang.org/x/text/width"
 )
 
 const (
@@ -21,7 +23,7 @@ var (
 
 func plain(line []byte) []byte {
 	if bytes.IndexByte(line, 0x1b) >= 0 || bytes.IndexByte(line, 0xef) >= 0 {
-		line = dressing.ReplaceAll(line, nil)
+		line = width.Fold.Bytes(dressing.ReplaceAll(line, nil)) // East Asian keyboards type full-width digits
 	}
 	if bytes.IndexByte(line, 0xa0) >= 0 {
 		line = bytes.ReplaceAll(line, []byte("\u00a0"), []byte(" "))
