@@ -38,6 +38,9 @@ type Verdict struct {
 
 // Follower judges one person's beats as they come. The zero value has no past.
 type Follower struct {
+	// Classifier takes the place of the fitted one, if set.
+	Classifier *Classifier
+
 	beats History
 	dueS  float64
 	last  Verdict
@@ -58,7 +61,10 @@ func (f *Follower) Add(beats []model.Beat) (verdict Verdict, ok bool) {
 		return Verdict{}, false
 	}
 	f.dueS = f.beats.EndS() + stepS
-	verdict = Verdict{Finding: Judge(f.beats), ToS: f.beats.EndS(), SinceS: f.last.SinceS}
+	if f.Classifier == nil {
+		f.Classifier = new(Fitted())
+	}
+	verdict = Verdict{Finding: f.Classifier.Judge(f.beats), ToS: f.beats.EndS(), SinceS: f.last.SinceS}
 	if verdict.Finding == "" {
 		return Verdict{}, false
 	}

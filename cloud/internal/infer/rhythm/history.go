@@ -12,6 +12,7 @@ const (
 	shortestMS, longestMS = 200, 3000
 	// jointSlackMS is how far from the end of one interval the next may start.
 	jointSlackMS = 40
+	doubledRatio = 1.7
 )
 
 // History holds the recent beats of known quality, in order. The zero value is empty.
@@ -46,5 +47,8 @@ func (h History) EndS() float64 { return h[len(h)-1].TimeS }
 func Consecutive(earlier, later model.Beat) bool {
 	return math.Abs(startS(later)-earlier.TimeS) <= jointSlackMS/1000.0
 }
+
+// Doubled reports whether an interval is so long that it has most likely swallowed a beat.
+func Doubled(beat model.Beat, medianMS float64) bool { return beat.IntervalMS > doubledRatio*medianMS }
 
 func startS(beat model.Beat) float64 { return beat.TimeS - beat.IntervalMS/1000 }
