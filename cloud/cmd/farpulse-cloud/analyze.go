@@ -1,37 +1,43 @@
 package main
 
 import (
-	"bufio"
-	"bytes"
 	"context"
 	"encoding/csv"
 	"errors"
 	"fmt"
 	"io"
 	"os"
-	"strings"
 
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
-
+	"github.com/farpulse/farpulse/cloud/internal/infer/catalogue"
+	"github.com/farpulse/farpulse/cloud/internal/infer/derive"
+	"github.com/farpulse/farpulse/cloud/internal/infer/model"
 	"github.com/farpulse/farpulse/shared/wire"
 )
 
-const (
-	edgeModel = "edge"
-	wireCure  = "pipe in the whole output of 'farpulse-edge analyze FILE --wire'"
-)
+// modelFlags are those of both `serve` and `analyze`.
+type modelFlags struct {
+	Models      string `placeholder:"DIR" group:"Models" help:"Folder of your own models: ONNX files, each with a JSON manifest."`
+	ONNXRuntime string `name:"onnxruntime" env:"FARPULSE_ONNXRUNTIME" placeholder:"FILE" group:"Models" help:"The ONNX Runtime library, if it is neither beside this program nor in ../lib/farpulse."`
+}
+
+func (f modelFlags) catalogue() catalogue.Options {
+	return catalogue.Options{Runtime: f.ONNXRuntime, Folder: f.Models}
+}
 
 type analyzeCmd struct {
-	Model string `default:"edge" help:"What reads the heart rate. The only model is 'edge': the edge's own readings."`
-	Beats bool   `help:"Print a row for each beat. The model 'edge' gives none."`
-	CSV   bool   `help:"Print CSV, a row a second. This is also the default."`
+	Model  string `default:"edge" help:"What reads the heart: auto, cnn1d, bilstm, transformer, mibinet or one of your own. 'edge' passes on the edge's own readings."`
+	Beats  bool   `xor:"table" help:"Print a row for each beat interval, not for each second."`
+	HRV    bool   `xor:"table" help:"Print a row for each measure of heart-rate variability."`
+	Rhythm bool   `xor:"table" help:"Print a row for each finding on the rhythm."`
+	CSV    bool   `help:"Print CSV. This is also the default."`
+
+	modelFlags `embed:""`
 }
 
 func (c *analyzeCmd) Run(ctx context.Context) error {
 	// A read of standard input cannot be cancelled, so an interrupt leaves it behind.
 	done := make(chan error, 1)
-	go func() { done <- c.analyze(os.Stdin, os.Stdout) }()
+	go func() { done <- c.analyze(ctx, os.Stdin, os.Stdout, os.Stderr) }()
 	select {
 	case err := <-done:
 		return err
@@ -40,51 +46,86 @@ func (c *analyzeCmd) Run(ctx context.Context) error {
 	}
 }
 
-func (c *analyzeCmd) analyze(in io.Reader, out io.Writer) error {
-	if c.Model != edgeModel {
-		return fmt.Errorf("there is no model %.32q; the only one is %q, which passes on the edge's own readings", c.Model, edgeModel)
+func (c *analyzeCmd) kind() derive.Kind {
+	switch {
+	case c.Beats:
+		return derive.Beats
+	case c.HRV:
+		return derive.HRV
+	case c.Rhythm:
+		return derive.Rhythm
+	default:
+		return derive.Rates
 	}
-	if c.Beats {
-		return fmt.Errorf("the model %q gives rates, not single beats; leave out --beats", edgeModel)
+}
+
+func (c *analyzeCmd) analyze(ctx context.Context, in io.Reader, out, notes io.Writer) error {
+	kind := c.kind()
+	noBeats := fmt.Errorf("the model %q gives rates, not single beats; leave out --%s, or use --model %s", c.Model, kind, catalogue.Default)
+	if c.Model == catalogue.Edge {
+		if kind != derive.Rates {
+			return noBeats
+		}
+		return passOn(in, &table{out: csv.NewWriter(out), header: wire.CSVColumns()})
 	}
-	table, messages := csv.NewWriter(out), 0
-	err := readWireLines(in, func(message wire.Data) error {
-		var rows [][]string
-		if messages++; messages == 1 {
-			rows = append(rows, wire.CSVColumns())
-		}
-		for _, reading := range message.Readings {
-			rows = append(rows, reading.CSVCells())
-		}
-		return table.WriteAll(rows)
+	entry, err := catalogue.OpenOne(ctx, c.catalogue(), c.Model)
+	if err != nil {
+		return err
+	}
+	defer entry.Close()
+	if kind != derive.Rates && !entry.GivesBeats {
+		return noBeats
+	}
+	rows, reasons := &table{out: csv.NewWriter(out), header: kind.CSVColumns()}, map[wire.Reason]bool{}
+	if kind == derive.Rates {
+		rows.header = append(wire.CSVColumns(), "model", "model_version")
+	}
+	err = derive.Play(ctx, in, entry.Model, entry, func(second derive.Second) error {
+		reasons[second.Answer.Reason] = true
+		return rows.write(rowsOf(second, kind))
 	})
-	if err == nil && messages == 0 {
-		return errors.New("standard input holds no messages; " + wireCure)
+	// A table of beats has no column for the reason.
+	if reasons[model.ReasonRadarTooSlow] {
+		fmt.Fprintf(notes, "The radar is too slow for the model %q, which needs %g samples a second.\n", c.Model, entry.LeastRateHz)
 	}
 	return err
 }
 
-// readWireLines also takes the byte-order mark and the UTF-16 that Windows shells add to a saved file.
-func readWireLines(in io.Reader, each func(wire.Data) error) error {
-	lines := bufio.NewScanner(transform.NewReader(in, unicode.BOMOverride(transform.Nop)))
-	lines.Buffer(nil, wire.MaxMessageBytes+len("\r\n"))
-	number := 1
-	for ; lines.Scan(); number++ {
-		line := bytes.TrimSpace(lines.Bytes())
-		if len(line) == 0 {
-			continue
+func passOn(in io.Reader, rows *table) error {
+	return derive.ReadLines(in, func(message wire.Data) error {
+		var cells [][]string
+		for _, reading := range message.Readings {
+			cells = append(cells, reading.CSVCells())
 		}
-		message, err := wire.Decode[wire.Data](line)
-		if err != nil {
-			cause, _, _ := strings.Cut(err.Error(), "\n")
-			return fmt.Errorf("line %d of standard input: %s; %s", number, cause, wireCure)
-		}
-		if err := each(message); err != nil {
-			return err
+		return rows.write(cells)
+	})
+}
+
+// rowsOf gives a rate within the edge's reading, in the place of the edge's own.
+func rowsOf(second derive.Second, kind derive.Kind) (rows [][]string) {
+	for _, value := range second.Values {
+		switch {
+		case value.Kind != kind:
+		case kind == derive.Rates:
+			reading := second.Reading
+			reading.HRBPM, reading.HRConfidence, reading.Reason, reading.Method = value.HRBPM, value.HRConfidence, value.Reason, ""
+			rows = append(rows, append(reading.CSVCells(), value.Model, value.ModelVersion))
+		default:
+			rows = append(rows, value.CSVCells())
 		}
 	}
-	if errors.Is(lines.Err(), bufio.ErrTooLong) {
-		return fmt.Errorf("line %d of standard input is over %d bytes, so it is not a message; %s", number, wire.MaxMessageBytes, wireCure)
+	return rows
+}
+
+// table holds back its header until the input has proved to be messages.
+type table struct {
+	out    *csv.Writer
+	header []string
+}
+
+func (t *table) write(rows [][]string) error {
+	if t.header != nil {
+		rows, t.header = append([][]string{t.header}, rows...), nil
 	}
-	return lines.Err()
+	return t.out.WriteAll(rows)
 }

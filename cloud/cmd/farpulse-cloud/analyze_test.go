@@ -2,12 +2,14 @@ package main
 
 import (
 	"fmt"
+	"io"
 	"strings"
 	"testing"
 
 	"golang.org/x/text/encoding/unicode"
 
 	ct "github.com/farpulse/farpulse/cloud/internal/cloudtest"
+	"github.com/farpulse/farpulse/cloud/internal/infer/catalogue"
 	"github.com/farpulse/farpulse/shared/wire"
 )
 
@@ -26,25 +28,25 @@ func TestAnalyzePassesOnTheEdgesReadings(t *testing.T) {
 	ct.OK(t, err)
 	for _, input := range []string{plain, utf16, "\ufeff" + strings.ReplaceAll(plain, "\n", "\r\n\r\n"), strings.TrimSpace(plain)} {
 		var out strings.Builder
-		ct.OK(t, (&analyzeCmd{Model: edgeModel}).analyze(strings.NewReader(input), &out))
+		ct.OK(t, (&analyzeCmd{Model: catalogue.Edge}).analyze(t.Context(), strings.NewReader(input), &out, io.Discard))
 		ct.Equal(t, "the table", out.String(), "time_s,state,hr_bpm,hr_confidence,rr_per_min,pause_s,range_m,track,reason,method\n"+
 			"1,still,71.5,0.93,14.5,0,0.8,1,,auto\n2,still,71.5,0.93,14.5,0,0.8,1,,auto\n")
 	}
 }
 
 func TestAnalyzeSaysWhatItCannotDo(t *testing.T) {
-	lines, edge := twoWireLines(t), analyzeCmd{Model: edgeModel}
+	lines, edge := twoWireLines(t), analyzeCmd{Model: catalogue.Edge}
 	for _, c := range []struct {
 		command     analyzeCmd
 		input, says string
 	}{
-		{analyzeCmd{Model: "cnn1d"}, lines, `no model "cnn1d"`},
-		{analyzeCmd{Model: edgeModel, Beats: true}, lines, "leave out --beats"},
+		{analyzeCmd{Model: "cnn2d"}, lines, `no model "cnn2d"`},
+		{analyzeCmd{Model: catalogue.Edge, Beats: true}, lines, "leave out --beats"},
 		{edge, "", "no messages"},
 		{edge, "time_s,state\n", "line 1"},
 		{edge, lines[:len(lines)-20], "line 2"},
 		{edge, lines + strings.Repeat("x", 2*wire.MaxMessageBytes), "line 3"},
 	} {
-		ct.Contains(t, fmt.Sprint(c.command.analyze(strings.NewReader(c.input), new(strings.Builder))), c.says)
+		ct.Contains(t, fmt.Sprint(c.command.analyze(t.Context(), strings.NewReader(c.input), io.Discard, io.Discard)), c.says)
 	}
 }
