@@ -75,14 +75,14 @@ def fine_tune(recipe: Recipe, exporter: Exporter, arguments: argparse.Namespace,
     """Half of each batch is simulated, so that rates which the recordings lack are not forgotten."""
     network = recipe.network()
     read_onnx(package / "weights.onnx", network)
-    own, apart = exporter.own(arguments.fine_tune.resolve(), OWN_COPIES, OWN_PER_TAKE)
+    own, apart, digest = exporter.own(arguments.fine_tune.resolve(), OWN_COPIES, OWN_PER_TAKE)
     first = recipe.stages[0].per_batch
     scene = next(source for source in first if isinstance(source, Simulated))
     rehearsal = exporter.examples(Simulated(scene.scene, scene.seed, min(scene.takes, REHEARSED_TAKES), scene.per_take))
     half = sum(first.values()) // 2
     plan = schedule(batch_loss(recipe, network, [(own, half), (rehearsal, half)]), arguments.steps, OWN_PACE, 0.01)
     before = mean_loss(recipe, network, apart) if apart else None
-    checkpoint = arguments.work / arguments.model / f"{arguments.name}-seed-{arguments.seed}.pt"
+    checkpoint = arguments.work / arguments.model / f"own-{digest}-{arguments.steps}-{arguments.seed}.pt"
     fit(network, recipe.optimisers(network), plan, arguments.seed, checkpoint, min(recipe.average_decay, 0.95))
     if apart:
         log.info("loss on the people kept apart: %.4f before, %.4f after", before, mean_loss(recipe, network, apart))

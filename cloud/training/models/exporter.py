@@ -8,7 +8,7 @@ import os
 import subprocess
 from collections.abc import Iterator
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 import torch
@@ -34,6 +34,14 @@ def read_blocks(stream: IO[bytes]) -> Iterator[tuple[dict[str, Any], NDArray[np.
         head = json.loads(line)
         width = head["input_size"] + head["target_size"]
         yield head, np.frombuffer(stream.read(4 * head["count"] * width), "<f4").reshape(-1, width)
+
+
+class Own(NamedTuple):
+    """A user's recordings. The digest changes with them."""
+
+    to_train: Examples
+    apart: Examples | None
+    digest: str
 
 
 class Exporter:
@@ -64,18 +72,20 @@ class Exporter:
         wanted = {who for who in people("validate" if source.validation else "train") if who[0] in source.sets}
         return self.make(self.export(f"recorded-1-{source.copies}", flags), source.per_take, wanted)
 
-    def own(self, folder: Path, copies: int, per_take: int) -> tuple[Examples, Examples | None]:
-        """A user's recordings to train on; and those of every fourth person, if there are so many, to check on."""
-        manifest = (folder / "manifest.csv").read_bytes()
-        rows = list(csv.DictReader(manifest.decode("utf-8-sig").splitlines()))
-        if not rows or not {"set", "person", "file"} <= set(rows[0]):
-            raise SystemExit(f"{folder / 'manifest.csv'} needs rows with the columns set, person and file")
-        everyone = sorted({(row["set"], row["person"]) for row in rows})
-        sets = ",".join(sorted({name for name, _ in everyone}))
-        flags = ["recorded", "--seed", 1, "--data", folder, "--sets", sets, "--copies", copies]
-        takes = self.export(f"own-{hashlib.sha256(manifest + bytes(folder)).hexdigest()[:12]}-{copies}", flags)
-        apart = set(everyone[3::4])
-        return self.make(takes, per_take, set(everyone) - apart), self.make(takes, per_take, apart) if apart else None
+    def own(self, folder: Path, copies: int, per_take: int) -> Own:
+        """A user's recordings are read anew each time. Every fourth person is kept apart."""
+        name = f"own-{os.getpid()}"
+        takes = self.export(name, ["recorded", "--seed", 1, "--data", folder, "--copies", copies])
+        try:
+            with takes.open("rb") as file:
+                everyone = {(take["set"], take["person"]) for take in map(json.loads, file)}
+            chosen = sorted({person for _, person in everyone})[3::4]
+            apart = {who for who in everyone if who[1] in chosen}
+            checked = self.make(takes, per_take, apart) if apart else None
+            digest = hashlib.sha256(takes.read_bytes()).hexdigest()[:12]
+            return Own(self.make(takes, per_take, everyone - apart), checked, digest)
+        finally:
+            takes.unlink()
 
     def export(self, name: str, flags: list[object]) -> Path:
         path = self.takes / f"{name}.jsonl"
@@ -100,7 +110,7 @@ class Exporter:
                     targets.append(rows[:, head["input_size"] :].copy())
                     copies += [head["copy"]] * len(rows)
         if maker.returncode or not inputs:
-            raise SystemExit(f"{takes} gave no examples: recordings need a reference, and a length and rate that suit")
+            raise SystemExit("no examples: a recording needs a reference, and a length and rate that suit the model")
         shaped = torch.cat(inputs).reshape(-1, *self.input_shape)
         return Examples(shaped, torch.from_numpy(np.concatenate(targets)), torch.tensor(copies))
 

@@ -1,17 +1,17 @@
 package trainset
 
 import (
-	"encoding/csv"
+	"errors"
 	"flag"
 	"fmt"
 	"math"
-	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/farpulse/farpulse/edge/internal/radar/recording"
+	"github.com/farpulse/farpulse/shared/wire"
 )
 
 // Recording is a row of a manifest: a file with its reference.
@@ -27,51 +27,75 @@ type Recording struct {
 	options recording.Options
 }
 
-// ReadManifest gives the recordings of the named sets in a folder's manifest.csv.
+// ReadManifest gives the recordings of the named sets in a folder's manifest.csv; with no sets named, all.
 func ReadManifest(folder string, sets []string) (recordings []Recording, err error) {
-	rows, err := readTable(filepath.Join(folder, "manifest.csv"))
+	path := filepath.Join(folder, "manifest.csv")
+	rows, err := recording.ReadTable(path, "file")
 	if err != nil {
 		return nil, err
 	}
 	for _, row := range rows {
-		if !slices.Contains(sets, row["set"]) {
+		if len(sets) > 0 && !slices.Contains(sets, row.Cells["set"]) {
 			continue
 		}
-		r := Recording{Set: row["set"], Person: row["person"], Name: row["file"], path: filepath.Join(folder, row["file"])}
-		for column, value := range map[string]*float64{"hr_bpm": &r.BPM, "hold_start_s": &r.HoldStartS, "hold_end_s": &r.HoldEndS} {
-			if row[column] == "" {
-				continue
-			}
-			if *value, err = strconv.ParseFloat(row[column], 64); err != nil {
-				return nil, fmt.Errorf("manifest: %s of %s: %w", column, r.Name, err)
-			}
-		}
-		if row["beats"] != "" {
-			if r.BeatsS, err = readBeats(filepath.Join(folder, row["beats"])); err != nil {
-				return nil, err
-			}
-		}
-		if r.options, err = parseInputFlags(row["args"]); err != nil {
-			return nil, fmt.Errorf("manifest: args of %s: %w", r.Name, err)
+		r, err := readRecording(folder, row.Cells)
+		if err != nil {
+			return nil, fmt.Errorf("%s: line %d: %w", path, row.Line, err)
 		}
 		recordings = append(recordings, r)
 	}
 	return recordings, nil
 }
 
+func readRecording(folder string, cells map[string]string) (r Recording, err error) {
+	r = Recording{Set: cells["set"], Person: cells["person"], Name: cells["file"], path: filepath.Join(folder, cells["file"])}
+	if r.Person == "" || r.Name == "" {
+		return r, errors.New("a row needs a person and a file")
+	}
+	for column, value := range map[string]*float64{"hr_bpm": &r.BPM, "hold_start_s": &r.HoldStartS, "hold_end_s": &r.HoldEndS} {
+		if cells[column] == "" {
+			continue
+		}
+		if *value, err = parseNumber(cells[column]); err != nil {
+			return r, fmt.Errorf("%s: %w", column, err)
+		}
+	}
+	if cells["hr_bpm"] != "" && (r.BPM < wire.MinHRBPM || r.BPM > wire.MaxHRBPM) {
+		return r, fmt.Errorf("hr_bpm is %g, but must lie from %d to %d", r.BPM, wire.MinHRBPM, wire.MaxHRBPM)
+	}
+	if cells["beats"] != "" {
+		if r.BeatsS, err = readBeats(filepath.Join(folder, cells["beats"])); err != nil {
+			return r, err
+		}
+	}
+	if r.options, err = parseInputFlags(cells["args"]); err != nil {
+		return r, fmt.Errorf("args: %w", err)
+	}
+	return r, nil
+}
+
 func readBeats(path string) (beatsS []float64, err error) {
-	rows, err := readTable(path)
+	rows, err := recording.ReadTable(path, "time_s")
 	if err != nil {
 		return nil, err
 	}
 	for i, row := range rows {
-		atS, err := strconv.ParseFloat(row["time_s"], 64)
-		if err != nil || math.IsNaN(atS) || math.IsInf(atS, 0) || i > 0 && atS <= beatsS[i-1] {
-			return nil, fmt.Errorf("%s: beat %d has the time_s %.32q; that column must hold rising seconds", path, i+1, row["time_s"])
+		atS, err := parseNumber(row.Cells["time_s"])
+		if err != nil || i > 0 && atS <= beatsS[i-1] {
+			return nil, fmt.Errorf("%s: line %d has the time_s %.32q; that column must hold rising seconds", path, row.Line, row.Cells["time_s"])
 		}
 		beatsS = append(beatsS, atS)
 	}
 	return beatsS, nil
+}
+
+// parseNumber takes a decimal point or a decimal comma.
+func parseNumber(text string) (float64, error) {
+	value, err := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64)
+	if err != nil || math.IsNaN(value) || math.IsInf(value, 0) {
+		return 0, fmt.Errorf("%.32q is not a number", text)
+	}
+	return value, nil
 }
 
 // Open opens the recording's file.
@@ -82,6 +106,7 @@ func parseInputFlags(args string) (options recording.Options, err error) {
 	flags.Float64Var(&options.RateHz, "rate", 0, "")
 	flags.Float64Var(&options.CarrierGHz, "carrier-ghz", 0, "")
 	flags.Float64Var(&options.BinM, "bin-m", 0, "")
+	flags.StringVar(&options.RadarConfig, "radar-cfg", "", "")
 	flags.Func("first-bin-m", "", func(text string) error {
 		metres, err := strconv.ParseFloat(text, 64)
 		options.FirstBinM = &metres
@@ -89,25 +114,4 @@ func parseInputFlags(args string) (options recording.Options, err error) {
 	})
 	err = flags.Parse(strings.Fields(args))
 	return options, err
-}
-
-// readTable gives each row of a CSV file by the names in its header.
-func readTable(path string) (table []map[string]string, err error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = file.Close() }()
-	rows, err := csv.NewReader(file).ReadAll()
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	for i := 1; i < len(rows); i++ {
-		named := make(map[string]string, len(rows[0]))
-		for column, name := range rows[0] {
-			named[name] = rows[i][column]
-		}
-		table = append(table, named)
-	}
-	return table, nil
 }

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/farpulse/farpulse/edge/internal/radar/recording"
 	"github.com/farpulse/farpulse/edge/internal/radar/sim"
 )
 
@@ -22,14 +23,14 @@ func ReadRhythms(folder string) (Rhythms, error) {
 	}
 	var rhythms Rhythms
 	for _, path := range paths {
-		rows, err := readTable(path)
+		rows, err := recording.ReadTable(path, "ibi_ms")
 		if err != nil {
 			return nil, err
 		}
 		var intervals []float64
 		for _, row := range rows {
 			// What lies outside these limits is a missed or a doubled beat.
-			if ms, err := strconv.ParseFloat(row["ibi_ms"], 64); err == nil && ms > 220 && ms < 2500 {
+			if ms, err := strconv.ParseFloat(row.Cells["ibi_ms"], 64); err == nil && ms > 220 && ms < 2500 {
 				intervals = append(intervals, ms)
 			}
 		}

@@ -51,7 +51,7 @@ func (c simulatedCmd) Run(out io.Writer) error {
 type recordedCmd struct {
 	Seed   uint64   `required:""`
 	Data   string   `required:"" type:"existingdir" help:"Folder with manifest.csv."`
-	Sets   []string `required:""`
+	Sets   []string `help:"Sets of the manifest to read; by default, all."`
 	Copies int      `help:"Altered copies of each recording."`
 }
 
