@@ -23,13 +23,6 @@ def schedule(loss: BatchLoss, steps: int, first_pace: float, last_pace: float) -
     return [(loss, pace) for pace in np.linspace(first_pace, last_pace, steps + 1)[1:].tolist()]
 
 
-def muon_and_adam(network: nn.Module, muon_rate: float, adam_rate: float, decay: float) -> list[torch.optim.Optimizer]:
-    """Muon for the weight matrices, and AdamW for the rest."""
-    matrices = [p for p in network.parameters() if p.ndim == 2 and min(p.shape) >= 8]
-    others = [p for p in network.parameters() if all(p is not matrix for matrix in matrices)]
-    return [torch.optim.Muon(matrices, muon_rate, decay), torch.optim.AdamW(others, adam_rate, weight_decay=0)]
-
-
 def fit(
     network: nn.Module,
     optimisers: Sequence[torch.optim.Optimizer],
