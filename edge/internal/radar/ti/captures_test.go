@@ -100,6 +100,8 @@ type labCapture struct {
 	changes, firstChange  int
 	moving                int
 	gapsAfter             []uint32
+	// header holds the version, the platform, the declared length, and each item's type and declared length.
+	header []uint32
 }
 
 func TestLabCaptures(t *testing.T) {
@@ -107,17 +109,19 @@ func TestLabCaptures(t *testing.T) {
 		log: "xwr1642.bin", config: "xwr1642.cfg", layout: "xWR1642, SDK 2.0.0.4, bins 8 to 26", counters: radar.Counters{Frames: 248}, numbers: [2]uint32{131, 378},
 		first: []float64{15, 0.1481, 89.0625, 15.2344}, last: []float64{16, -1.3335, 106.6406, 25.7812}, strongest: 1575593, radPerUnit: 1,
 		pairs: [2]complex128{-180 - 32i, 1227 + 183i}, firstBin: 8, bins: 19, changes: 1, firstChange: 257,
+		header: []uint32{0x02000004, 0xA1642, 288, 6, 128, 2, 76},
 	}, {
 		log: "xwr68xx-short-records.bin", config: "xwr68xx.cfg", layout: "xWR6843, SDK 3.0.0.8, bins 11 to 28",
 		counters: radar.Counters{Frames: 3092, Damaged: 4, Lost: 50}, numbers: [2]uint32{663, 3804},
 		first: []float64{15, 39.3006, 76.1719, 19.9219}, last: []float64{15, 14.7894, 85.5469, 26.9531}, strongest: 160532576, radPerUnit: 1,
 		pairs: [2]complex128{4459 + 952i, -291 + 9477i}, firstBin: 11, bins: 18, changes: 17, firstChange: 704, moving: 535,
-		gapsAfter: []uint32{1709, 1725, 1741, 1756, 1799, 1815, 1823},
+		gapsAfter: []uint32{1709, 1725, 1741, 1756, 1799, 1815, 1823}, header: []uint32{0x03000008, 0xA1642, 288, 6, 128, 2, 92},
 	}, {
 		log: "xwr1443.bin", config: "xwr1443.cfg", layout: "xWR1443, SDK 2.1.0.4, bins 8 to 28",
 		counters: radar.Counters{Frames: 474, Repeated: 473, Lost: 4477, SkippedBytes: 1365120 - 947*288}, numbers: [2]uint32{17, 4967},
 		first: []float64{15, 0.3872, 46.875, 15.2344}, last: []float64{10, 12.1504, 49.2188, 7.0312}, strongest: 768700800, radPerUnit: 4 * math.Pi / 3.9,
 		pairs: [2]complex128{540 - 588i, 6507 + 19429i}, firstBin: 8, bins: 21, changes: 17, firstChange: 257, moving: 48,
+		header: []uint32{0x02010004, 0xA1443, 288, 0, 128, 1, 88},
 	}} {
 		t.Run(want.log, func(t *testing.T) {
 			t.Parallel()
@@ -134,7 +138,10 @@ func TestLabCaptures(t *testing.T) {
 			if iq := stock.frames[0].IQ; iq[0] != want.pairs[0] || iq[15-want.firstBin] != want.pairs[1] {
 				t.Errorf("the first profile is %v", iq)
 			}
-			want.compare(t, packetsOf(t, log), stock.frames)
+			packets, head := packetsOf(t, log), log[bytes.Index(log, []byte(magic)):]
+			p := packets[0]
+			expect(t, "header", []uint32{p.version, p.platform, u32(head, 12), p.tlvs[0].kind, uint32(len(p.tlvs[0].payload)), p.tlvs[1].kind, u32(head, 180)}, want.header)
+			want.compare(t, packets, stock.frames)
 		})
 	}
 }
@@ -173,6 +180,70 @@ func (want labCapture) compare(t *testing.T, packets []packet, frames []radar.Fr
 	expect(t, "bin changes, the first of them, frames with motion", []int{len(changes), int(changes[0]), moving}, []int{want.changes, want.firstChange, want.moving})
 	if want.counters.Repeated == 0 { // the sparse log has hundreds
 		expect(t, "gaps", gapsAfter, want.gapsAfter)
+	}
+}
+
+func TestTheFirmwaresPhaseStepsWhereItChangesItsBinAndOursDoesNot(t *testing.T) {
+	log := testkit.Capture(t, "ti-vitals-xwr1642.bin")
+	packets, frames := packetsOf(t, log), play(t, log, radar.Hints{}).frames
+	const at, firstBin = 257 - 131, 8
+	if step := f32(packets[at].tlvs[0].payload, 16) - f32(packets[at-1].tlvs[0].payload, 16); math.Abs(step+1.85) > 0.005 {
+		t.Errorf("the firmware's phase steps by %g rad", step)
+	}
+	for bin := 15; bin <= 16; bin++ {
+		if step := cmplx.Phase(frames[at].IQ[bin-firstBin] / frames[at-1].IQ[bin-firstBin]); math.Abs(step) > 0.5 {
+			t.Errorf("ours steps by %g rad in bin %d", step, bin)
+		}
+	}
+}
+
+func TestShortRecordsGiveTheirFragmentsGapsAndChangesOfBin(t *testing.T) {
+	log := testkit.Capture(t, "ti-vitals-xwr68xx-short-records.bin")
+	cutter, offset, magicWords := framer{input: bytes.NewReader(log), counters: &radar.Counters{}}, 0, 0
+	var fragments [][2]int
+	for raw, err := cutter.cut(); err == nil; raw, err = cutter.cut() {
+		if len(raw) != 256 {
+			fragments = append(fragments, [2]int{offset, len(raw)})
+		}
+		offset, magicWords = offset+len(raw), magicWords+1
+	}
+	expect(t, "magic words", magicWords, 3096)
+	expect(t, "fragments", fragments, [][2]int{{279296, 159}, {279455, 97}, {285696, 159}, {285855, 97}})
+	packets, next := packetsOf(t, log), map[uint32]uint32{}
+	for i, p := range packets[1:] {
+		if next[packets[i].number] = p.number; u16(p.tlvs[0].payload, 2) != u16(packets[i].tlvs[0].payload, 2) && p.number%128 != 64 {
+			t.Errorf("the bin changes in frame %d", p.number)
+		}
+	}
+	expect(t, "the ends of the long gaps", []uint32{next[1756], next[1823]}, []uint32{1798, 1828})
+}
+
+func TestCapturesWithoutPhaseHoldTheirItems(t *testing.T) {
+	for name, want := range map[string]struct {
+		// FramesWith counts, for each type, the frames in which it is not empty.
+		FramesWith map[uint32]int
+		FirstBytes uint32
+	}{
+		"oob-xwr6843":         {map[uint32]int{1: 97, 2: 101, 6: 101, 7: 97}, 768},
+		"oob-xwr1843":         {map[uint32]int{1: 3, 2: 3, 6: 3, 7: 3, 9: 3}, 2272},
+		"oob-xwr6843-heatmap": {map[uint32]int{2: 39, 5: 39}, 17472},
+		"oob-xwrl6432":        {FramesWith: map[uint32]int{301: 89, 302: 100, 306: 100}},
+		"tracker-xwr6843":     {FramesWith: map[uint32]int{1010: 100, 1011: 100, 1012: 100, 1020: 100, 1021: 100}},
+	} {
+		log, got := testkit.Capture(t, "ti-"+name+".bin"), want
+		got.FramesWith = map[uint32]int{}
+		for _, p := range packetsOf(t, log) {
+			for _, item := range p.tlvs {
+				got.FramesWith[item.kind] += min(1, len(item.payload))
+			}
+			if presence, found := p.find(trackerPresence); found {
+				expect(t, "presence", u32(presence, 0), uint32(1))
+			}
+		}
+		if want.FirstBytes != 0 {
+			got.FirstBytes = u32(log, bytes.Index(log, []byte(magic))+12)
+		}
+		expect(t, name, got, want)
 	}
 }
 
@@ -235,12 +306,13 @@ func TestFirstItemsOfCapturesWithoutPhase(t *testing.T) {
 	expect(t, "1843 points", len(item("oob-xwr1843", 1))/16, 81)
 	expect(t, "1843 point", floats(item("oob-xwr1843", 1), 0, 4, 8, 12), []float64{-0.03272, 0.00653, -0.02811, 0})
 	expect(t, "heat map's profile", words(item("oob-xwr6843-heatmap", 2), 3), []int{3344, 3777, 3955})
-	expect(t, "heat map's size", len(item("oob-xwr6843-heatmap", 5)), 16384)
+	expect(t, "heat map's sizes", []int{len(item("oob-xwr6843-heatmap", 2)), len(item("oob-xwr6843-heatmap", 5))}, []int{1024, 16384})
 	expect(t, "6432 profile", words(item("oob-xwrl6432", 302), 6), []int{61511, 0, 57049, 0, 57428, 0})
 	points := item("tracker-xwr6843", 1020)[20:]
 	expect(t, "tracker's points, and the first", []float64{float64(len(points) / 8), float64(int8(points[0])), float64(int8(points[1])), i16(points, 2), i16(points, 4), i16(points, 6)},
 		[]float64{15, 15, -84, -497, 14163, 75})
 	expect(t, "heights", floats(item("tracker-xwr6843", 1012), 4, 8), []float64{2.24567, 1.89466})
+	expect(t, "position", floats(item("tracker-xwr6843", trackerTracks), 4, 8, 12), []float64{0.56837, 0.49466, 0.34019})
 	first := readTracks(item("tracker-xwr6843", trackerTracks))[0]
 	expect(t, "track", []float64{float64(first.id), first.rangeM}, []float64{13, math.Sqrt(0.56837*0.56837 + 0.49466*0.49466 + 0.34019*0.34019)})
 }
@@ -276,6 +348,7 @@ func TestLoggedVitalsOfNobodyGiveNoRates(t *testing.T) {
 		item := v.Item()
 		expect(t, "length", []int{len(item.Payload), vitalsBytes}, []int{length, length})
 		said := readVitals(item.Payload)
+		expect(t, "frame, track and bin", []int{int(number), int(said.id), u16(item.Payload, 2)}, []int{32 + 16*len(read), 0, 15})
 		read = append(read, slices.Concat([]float64{said.hrBPM, said.rrPerMin}, said.newest[:]))
 		log = append(log, trackerPacket(number, item)...)
 	}

@@ -121,8 +121,18 @@ func checkAndRun(t *testing.T, profile firmwareconfig.Profile) {
 	}
 	parts := []cfg.Config{config}
 	expect(t, "findings", cfg.Check(parts, cfg.BoardFor(parts)), cfg.Report{})
+	if config.Firmware == cfg.Other { // it sends nothing to the data port; the card's tests read its samples
+		cli, err := b.cli.Open(CLIBaud)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if err := errors.Join(Configure(t.Context(), cli, profile.Text), cli.Close()); err != nil || !config.LVDS || !b.IsRunning() {
+			t.Errorf("it starts no stream of samples: %v", err)
+		}
+		return
+	}
 	c := b.connect()
-	if !config.LVDS {
+	if !config.LVDS && config.Firmware != cfg.TrackerVitals {
 		seesThePerson(t, c)
 		expect(t, "notes", c.Describe().Notes, []string{})
 		expect(t, "bytes a frame", len(titest.Log(t, profile.Text, 1)), config.SerialFrameBytes())
@@ -238,10 +248,10 @@ func TestDroppedBytesAndChatterAreCounted(t *testing.T) {
 }
 
 func TestARefusedCommandIsShownWithItsAnswer(t *testing.T) {
-	b := newBench(t, "% a comment\n\n"+strings.ReplaceAll(titest.TrackerConfig, "vitalsign", "% "), titest.Options{})
+	b := newBench(t, "% a comment\n\n"+titest.Profile(t, "1443-cab"), titest.Options{})
 	b.Refuse("frameCfg", "Error: Invalid usage\x1b[2J of the CLI command")
-	b.failsToConnect(line.ErrRefused, `line 11 of the configuration, "frameCfg 0 0 32 0 90 1 0"`, `"Error: Invalid usage\x1b[2J of the CLI command / Error -1"`)
-	if heard := b.Heard(); heard[len(heard)-1] != "frameCfg 0 0 32 0 90 1 0" {
+	b.failsToConnect(line.ErrRefused, `line 16 of the configuration, "frameCfg 0 0 2 0 50 1 0"`, `"Error: Invalid usage\x1b[2J of the CLI command / Error -1"`)
+	if heard := b.Heard(); heard[len(heard)-1] != "frameCfg 0 0 2 0 50 1 0" {
 		t.Errorf("it went on to %q", heard[len(heard)-1])
 	}
 }
@@ -277,7 +287,7 @@ func TestConnectEndsWithItsContext(t *testing.T) {
 }
 
 func TestFirmwareOfOneConfigurationPerBootIsLeftRunningAndTakenOver(t *testing.T) {
-	b := newBench(t, "resetDevice\n"+titest.TrackerConfig, titest.Options{})
+	b := newBench(t, titest.Profile(t, "6843aop-tracker"), titest.Options{})
 	b.driver.Silence = 5 * time.Second // a fifth of it goes by before the first start
 	c := b.connect()
 	frame := readUntil(t, c, func(frame radar.Frame) bool { return frame.Claim.HRBPM.Value > 0 })

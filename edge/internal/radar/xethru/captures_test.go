@@ -86,6 +86,12 @@ func TestRecordings(t *testing.T) {
 		same(t, "first, last and sum", []complex128{f.frames[0].IQ[0], last.IQ[c.bins-1], sum}, []complex128{c.first, c.last, c.sum})
 		same(t, "length", last.TimeS, float64(c.records-1)/17)
 		same(t, "last counter", float64(word(data[len(data)-size:], 0)), c.lastCounter)
+		same(t, "first counter", float64(word(data, 0)), c.lastCounter+1-float64(c.records))
+		for record := range slices.Chunk(data, size) {
+			if !bytes.Equal(record[4:24], data[4:24]) {
+				t.Fatalf("record %d describes another radar", word(record, 0))
+			}
+		}
 		same(t, "sample rate", float(data, 3), 2.916e9)
 		same(t, "liveliest bin", liveliestBin(f.frames), c.liveBin)
 		same(t, "its range", math.Round(1000*(f.Profile.FirstBinM+float64(c.liveBin)*f.Profile.BinM))/1000, c.liveRangeM)

@@ -3,12 +3,15 @@
 package xethru
 
 import (
+	"math"
 	"testing"
 	"time"
 
+	"github.com/farpulse/farpulse/edge/internal/radar"
 	"github.com/farpulse/farpulse/edge/internal/radar/uart/uarttest"
 	"github.com/farpulse/farpulse/edge/internal/radar/xethru/xethrutest"
 	"github.com/farpulse/farpulse/shared/wire"
+	"github.com/farpulse/farpulse/testkit"
 )
 
 func TestFromTheCableToAPulse(t *testing.T) {
@@ -22,6 +25,18 @@ func TestFromTheCableToAPulse(t *testing.T) {
 		r.module.Freeze(true)
 		if reading := uarttest.LastReading(t, profile, append(frames, r.MustCollect(t, connection, 10*time.Second)...)); reading.State != wire.StateFault {
 			t.Errorf("frozen frames read %+v", reading)
+		}
+	}
+}
+
+// In the 2017 recording something comes up to the antenna after 18 s, and the track follows it.
+func TestTheRecordingsPersonIsFoundInTheLiveliestBin(t *testing.T) {
+	t.Parallel()
+	for name, c := range map[string]struct{ atS, rangeM float64 }{"2017": {18, 0.694}, "2018": {20, 0.952}} {
+		f := read(t, testkit.Capture(t, "xethru-baseband-iq-"+name+".dat"), radar.Hints{}, Options{})
+		reading := uarttest.LastReading(t, f.Profile, f.frames[:int(17*c.atS)+1])
+		if reading.RangeM == nil || math.Abs(*reading.RangeM-c.rangeM) > 0.01 {
+			t.Errorf("%s: %q", name, reading.CSVCells())
 		}
 	}
 }

@@ -15,6 +15,8 @@ type Board struct {
 	// MaxRateKSPS is for complex samples; real ones may come twice as fast.
 	MaxRateKSPS float64
 	TX          int
+	// MinChirpUS is the least time from one chirp's start to the next one's.
+	MinChirpUS float64
 	// ChirpBytes is the size of the ADC buffer, and CubeBytes of the L3 memory.
 	ChirpBytes, CubeBytes int
 	LVDSLanes             int
@@ -29,16 +31,16 @@ const receivers = 4
 // Boards lists the boards that Check knows.
 func Boards() []Board {
 	at77, at60 := [][2]float64{{76, 78}, {77, 81}}, [][2]float64{{60, 64}}
-	xwr1843 := Board{Name: "1843", BandsGHz: at77, MaxSlopeMHzPerUS: 100, MaxRateKSPS: 12500, TX: 3, ChirpBytes: 32 << 10, CubeBytes: 1024 << 10, LVDSLanes: 2}
-	xwr6843 := Board{Name: "6843isk", BandsGHz: at60, MaxSlopeMHzPerUS: 250, MaxRateKSPS: 12500, TX: 3, ChirpBytes: 32 << 10, CubeBytes: 768 << 10, LVDSLanes: 2, HasLab: true}
+	xwr1843 := Board{Name: "1843", BandsGHz: at77, MaxSlopeMHzPerUS: 100, MaxRateKSPS: 12500, TX: 3, MinChirpUS: 15, ChirpBytes: 32 << 10, CubeBytes: 1024 << 10, LVDSLanes: 2}
+	xwr6843 := Board{Name: "6843isk", BandsGHz: at60, MaxSlopeMHzPerUS: 250, MaxRateKSPS: 12500, TX: 3, MinChirpUS: 13, ChirpBytes: 32 << 10, CubeBytes: 768 << 10, LVDSLanes: 2, HasLab: true}
 	onPackage := func(board Board, name string) Board {
 		board.Name, board.MapsAllAntennas = name, true
 		return board
 	}
 	return []Board{
 		xwr1843, onPackage(xwr1843, "1843aop"),
-		{Name: "1642", BandsGHz: at77, MaxSlopeMHzPerUS: 100, MaxRateKSPS: 6250, TX: 2, ChirpBytes: 32 << 10, CubeBytes: 768 << 10, LVDSLanes: 2, HasLab: true},
-		{Name: "1443", BandsGHz: at77, MaxSlopeMHzPerUS: 100, MaxRateKSPS: 18750, TX: 3, ChirpBytes: 16 << 10, CubeBytes: 384 << 10, LVDSLanes: 4, HasLab: true},
+		{Name: "1642", BandsGHz: at77, MaxSlopeMHzPerUS: 100, MaxRateKSPS: 6250, TX: 2, MinChirpUS: 15, ChirpBytes: 32 << 10, CubeBytes: 768 << 10, LVDSLanes: 2, HasLab: true},
+		{Name: "1443", BandsGHz: at77, MaxSlopeMHzPerUS: 100, MaxRateKSPS: 18750, TX: 3, MinChirpUS: 15, ChirpBytes: 16 << 10, CubeBytes: 384 << 10, LVDSLanes: 4, HasLab: true},
 		xwr6843, onPackage(xwr6843, "6843aop"),
 	}
 }

@@ -12,14 +12,16 @@ import (
 
 const (
 	// slack forgives the rounding of values that a tool has put right on a limit.
-	slack           = 1e-3
-	minRateKSPS     = 2000
-	lowPowerKSPS    = 9375
-	maxDutyCycle    = 0.5
-	maxFrameShare   = 0.99
-	laneBitsPerUS   = 600
-	ethernetBitsPS  = 1e9
-	maxNetworkShare = 0.8
+	slack         = 1e-3
+	minRateKSPS   = 2000
+	lowPowerKSPS  = 9375
+	maxDutyCycle  = 0.5
+	maxFrameShare = 0.99
+	laneBitsPerUS = 600
+	// The card carries this much with its shortest gap between packets.
+	cardMbitPerS = 706
+	// The chip needs minBlankMS between two frames.
+	minBlankMS, maxPeriodMS = 0.25, 1342
 )
 
 // Finding is a limit that a file breaks, or a piece of advice.
@@ -123,6 +125,7 @@ func (c checker) chirp() {
 	endUS := c.ADCStartUS + c.SamplingUS()
 	c.limit(endUS > c.RampEndUS+slack, "ramp-time", "sampling ends at %.2f µs, after the ramp does at %g; take fewer samples or take them faster", endUS, c.RampEndUS)
 	c.limit(c.IdleUS > 5242.87, "chirp-timing", "the idle time is %g µs, over 5242.87", c.IdleUS)
+	c.limit(c.IdleUS+c.RampEndUS < c.board.MinChirpUS, "chirp-timing", "idle time and ramp last %g µs, under %g; lengthen the idle time", c.IdleUS+c.RampEndUS, c.board.MinChirpUS)
 	c.limit(c.ADCStartUS > 40.95, "chirp-timing", "sampling starts at %g µs, later than 40.95", c.ADCStartUS)
 	c.limit(c.RampEndUS > 5000, "chirp-timing", "the ramp lasts %g µs, over 5000", c.RampEndUS)
 	c.limit(c.RXGainDB < 24 || c.RXGainDB > 52 || c.RXGainDB%2 != 0, "gain", "the gain is %d dB, and must be an even number from 24 to 52", c.RXGainDB)
@@ -130,8 +133,9 @@ func (c checker) chirp() {
 }
 
 func (c checker) frame() {
-	c.limit(c.ActiveMS() > maxFrameShare*c.SlotMS, "frame-time", "the chirps take %.3g ms of a period of %g, and must leave 1 %%; use fewer loops or a longer period",
-		c.ActiveMS(), c.SlotMS)
+	c.limit(c.ActiveMS() > min(maxFrameShare*c.SlotMS, c.SlotMS-minBlankMS), "frame-time",
+		"the chirps take %.3g ms of a period of %g, and must leave 1 %% and %g ms; use fewer loops or a longer period", c.ActiveMS(), c.SlotMS, minBlankMS)
+	c.limit(c.SlotMS > maxPeriodMS, "frame-time", "the period is %g ms, over %d", c.SlotMS, maxPeriodMS)
 	c.limit(c.DutyCycle() > maxDutyCycle, "duty-cycle", "the radar transmits %.0f %% of the time, over %.0f; use fewer loops or a longer period",
 		100*c.DutyCycle(), 100*maxDutyCycle)
 	c.limit(c.Loops > math.MaxUint8 && !c.Has("advFrameCfg"), "loops", "a frame has %d loops, over 255", c.Loops)
@@ -164,8 +168,8 @@ func (c checker) throughput() {
 	laneUS := 8 * float64(c.ChirpBytes()) / float64(laneBitsPerUS*c.board.LVDSLanes)
 	c.limit(laneUS > c.IdleUS+c.RampEndUS, "lvds-rate", "a chirp takes %.1f µs on %d LVDS lanes, and the next comes after %g; lengthen the idle time",
 		laneUS, c.board.LVDSLanes, c.IdleUS+c.RampEndUS)
-	c.limit(8*c.RawBytesPerS() > maxNetworkShare*ethernetBitsPS, "network-rate", "the samples come at %.0f Mbit/s, over %.0f %% of the card's gigabit; use fewer loops",
-		8*c.RawBytesPerS()/1e6, 100*maxNetworkShare)
+	mbitPerS := 8 * c.RawBytesPerS() / 1e6
+	c.limit(mbitPerS > cardMbitPerS, "network-rate", "the samples come at %.0f Mbit/s, over the card's %d; use fewer loops", mbitPerS, cardMbitPerS)
 }
 
 // firmware holds the limits of TI's programs, most of which stop without a word when one is broken.
@@ -249,7 +253,7 @@ func (c checker) usefulness() {
 	c.advise(c.Output.ClutterRemoval && !c.LVDS, "phase", "clutter removal is on, and takes the chest's phase away; switch it off")
 	c.advise(hasPhase && c.FrameRateHz() < radar.MinFrameRateHz*(1-slack), "frame-rate", "there are %.3g frames a second, and measuring needs %d",
 		c.FrameRateHz(), radar.MinFrameRateHz)
-	c.advise(c.LVDS && (c.LVDSHeader || c.LVDSExtras), "lvds-format", "other bytes go to the card with the samples; use lvdsStreamCfg -1 0 1 0")
+	c.advise(c.LVDS && (c.LVDSHeader || c.LVDSExtras), "lvds-format", "other bytes go to the card with the samples; use %s", c.BareSamplesCommand())
 	c.advise(c.Frames > 0, "frames", "the radar stops after %d frames; 0 is endless", c.Frames)
 	c.advise(c.HardwareTrigger, "trigger", "each frame waits for a pulse on the sync pin; trigger 1 needs none")
 }

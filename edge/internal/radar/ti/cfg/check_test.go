@@ -27,6 +27,10 @@ func TestEachBrokenLimitIsNamedWithItsValue(t *testing.T) {
 		{"1843-chair", "sample-rate", "1000 ksps", []string{"profileCfg 0 77 60 6 80 0 0 40 1 64 1000 0 0 32"}},
 		{"1843-chair", "ramp-time", "38.00 µs", []string{"profileCfg 0 77 60 6 37 0 0 96 1 64 2000 0 0 32"}},
 		{"1843-chair", "chirp-timing", "45 µs", []string{"profileCfg 0 77 60 45 80 0 0 40 1 64 2000 0 0 32"}},
+		{"1843-chair", "chirp-timing", "14 µs, under 15", []string{"profileCfg 0 77 2 4 12 0 0 96 1 64 8000 0 0 32"}},
+		{"6843isk-chair", "", "", []string{"profileCfg 0 60 2 4 12 0 0 96 1 64 8000 0 0 32"}},
+		{"1843-chair", "frame-time", "1500 ms, over 1342", []string{"frameCfg 0 1 16 0 1500 1 0"}},
+		{"1843-200hz", "frame-time", "4.8 ms", []string{"profileCfg 0 77 240 7 60 0 0 60 1 100 2000 0 0 32"}},
 		{"1843-chair", "gain", "31 dB", []string{"profileCfg 0 77 60 6 39 0 0 96 1 64 2000 0 0 31"}},
 		{"6843aop-chair", "", "", []string{"profileCfg 0 60 60 6 39 0 0 96 1 64 2000 0 0 158"}},
 		{"1443-chair", "adc-buffer", "17600 bytes", []string{"profileCfg 0 77 60 6 200 0 0 19 1 1100 6000 0 0 32"}},
@@ -40,7 +44,7 @@ func TestEachBrokenLimitIsNamedWithItsValue(t *testing.T) {
 		{"1642-chair", "antennas", "receiver 2", []string{"channelCfg 1 1 0"}},
 		{"1843-chair", "serial-rate", "2176 bytes take 23.6 ms", []string{"frameCfg 0 1 16 0 20 1 0"}},
 		{"1843-cab", "lvds-rate", "27.3 µs", []string{"profileCfg 0 77 2 2 23 0 0 96 1 256 12500 0 0 32", "lvdsStreamCfg -1 0 1 0", "guiMonitor -1 0 0 0 0 0 0"}},
-		{"1843-200hz", "network-rate", "944 Mbit/s", []string{"profileCfg 0 77 30 2 23 0 0 96 1 256 12500 0 0 32", "frameCfg 0 0 144 0 5 1 0"}},
+		{"1843-200hz", "network-rate", "708 Mbit/s", []string{"profileCfg 0 77 10 2 23 0 0 96 1 256 12500 0 0 32", "frameCfg 0 0 108 0 5 1 0"}},
 		{"1843-chair", "sample-format", "adcCfg 2 1", []string{"adcCfg 2 0"}},
 		{"1843-chair", "detector", "the 8 bins", []string{"frameCfg 0 1 8 0 50 1 0"}},
 		{"1642-chair", "range-gate", "of 128", []string{"vitalSignsCfg 0.3 9 256 512 2 0.1 0.1 1 1"}},
@@ -50,9 +54,6 @@ func TestEachBrokenLimitIsNamedWithItsValue(t *testing.T) {
 		board, _, _ := strings.Cut(c.profile, "-")
 		report := check(t, with(load(t, c.profile), c.changes...), board)
 		got := report.BrokenLimits()
-		if c.limits == "network-rate" { // no frame is that full without filling its period too
-			got = slices.DeleteFunc(got, func(name string) bool { return name == "frame-time" || name == "duty-cycle" })
-		}
 		hasValue := slices.ContainsFunc(report.Broken, func(f Finding) bool { return strings.Contains(f.Detail, c.value) })
 		if strings.Join(got, " ") != c.limits || c.limits != "" && !hasValue {
 			t.Errorf("%s with %q breaks %v, want %q with %q", c.profile, c.changes, report.Broken, c.limits, c.value)
@@ -83,6 +84,8 @@ func TestWhatRunsButCannotBeMeasuredIsAdvice(t *testing.T) {
 		{"1843-chair", "frameCfg 0 1 16 0 50 2 0", "trigger"},
 		{"1843-chair", "frameCfg 0 1 16 0 25 1 0", "serial-rate"},
 		{"1843-raw", "lvdsStreamCfg -1 1 1 0", "lvds-format"},
+		{"1443-raw", "setProfileCfg enable ADC disable", "lvds-format"},
+		{"1443-raw", "setProfileCfg disable CP_ADC disable", "lvds-format"},
 		{"1642-raw", "lowPower 0 0", "power-mode"},
 		{"6843isk-chair", "bpmCfg", "commands"},
 	} {

@@ -42,7 +42,7 @@ type Config struct {
 	// LowPowerADC lowers the highest sample rate.
 	LowPowerADC bool
 
-	// HasSampleOrder tells whether the file gives the next two, by adcbufCfg.
+	// HasSampleOrder tells whether the file gives the next two, by adcbufCfg or testFmkCfg.
 	HasSampleOrder bool
 	// QFirst is sampleSwap 1. Interleaved gives all receivers for each sample, not one receiver after another.
 	QFirst, Interleaved bool
@@ -62,7 +62,7 @@ type Config struct {
 	PeriodMS, SlotMS float64
 	HardwareTrigger  bool
 
-	// LVDS tells whether lvdsStreamCfg sends the samples to a capture card.
+	// LVDS tells whether lvdsStreamCfg or setProfileCfg sends the samples to a capture card.
 	// LVDSHeader and LVDSExtras mean that other bytes go with them.
 	LVDS, LVDSHeader, LVDSExtras bool
 	// DataBaud is the speed of the data port.
@@ -86,6 +86,14 @@ type Output struct {
 // Has tells whether the file holds a command.
 func (c Config) Has(name string) bool {
 	return slices.ContainsFunc(c.Commands, func(command Command) bool { return command.Name == name })
+}
+
+// BareSamplesCommand is how this file's firmware is told to send a capture card the samples and nothing else.
+func (c Config) BareSamplesCommand() string {
+	if c.Has("setProfileCfg") {
+		return "setProfileCfg disable ADC disable"
+	}
+	return "lvdsStreamCfg -1 0 1 0"
 }
 
 // RX counts the receivers.

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 )
 
 // MaxFrameBytes is the largest raw frame that a file may describe.
@@ -79,7 +80,11 @@ func (c *Config) readChannels(v *values) {
 		c.Real, c.ImageBand = format == 0 || format == 3, format == 2
 	}
 	// Counted from the end, since only later SDKs put a subframe first.
-	if buffer, found := v.last("adcbufCfg", 4); found && v.err == nil {
+	buffer, found := v.last("testFmkCfg", 4) // the LVDS stream application's name for adcbufCfg
+	if !found {
+		buffer, found = v.last("adcbufCfg", 4)
+	}
+	if found && v.err == nil {
 		end := len(buffer.Args)
 		c.HasSampleOrder = true
 		c.QFirst, c.Interleaved = v.flag(buffer, end-3, "sampleSwap"), !v.flag(buffer, end-2, "the interleaving")
@@ -98,6 +103,10 @@ func (c *Config) readOutputs(v *values) {
 		data := v.whole(lvds, 2, "the data format", 0, math.MaxUint8)
 		c.LVDS, c.LVDSHeader = data != 0, v.flag(lvds, 1, "the header")
 		c.LVDSExtras = v.flag(lvds, 3, "the software data") || data > 1
+	}
+	if lvds, found := v.last("setProfileCfg", 3); found && v.err == nil {
+		is := func(at int, word string) bool { return strings.EqualFold(lvds.Args[at], word) }
+		c.LVDS, c.LVDSHeader, c.LVDSExtras = true, is(0, "enable"), !is(1, "ADC") || is(2, "enable")
 	}
 	gui, hasGUI := v.last("guiMonitor", 0)
 	switch {
