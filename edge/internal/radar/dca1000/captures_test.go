@@ -15,6 +15,7 @@ import (
 	"github.com/farpulse/farpulse/edge/internal/radar"
 	"github.com/farpulse/farpulse/edge/internal/radar/dca1000"
 	"github.com/farpulse/farpulse/edge/internal/radar/dca1000/dcatest"
+	firmwareconfig "github.com/farpulse/farpulse/firmware-config"
 	"github.com/farpulse/farpulse/shared/dsp"
 	"github.com/farpulse/farpulse/shared/wire"
 	"github.com/farpulse/farpulse/testkit"
@@ -98,6 +99,11 @@ func TestTheOneFramePcapGivesItsValues(t *testing.T) {
 	if want := []complex128{-255 + 168i, -497 - 356i, -88 + 193i, 223 + 120i}; !slices.Equal(got, want) || peakBin(chirps[0].IQ) != 59 {
 		t.Errorf("got %v and a peak in bin %d, want %v and 59", got, peakBin(chirps[0].IQ), want)
 	}
+	for i, block := range chirps[4:] {
+		if got, want := peakBin(block.IQ), peakBin(chirps[i%4].IQ); got != want {
+			t.Errorf("block %d of 256 samples peaks in bin %d, and that receiver's first in %d", i+4, got, want)
+		}
+	}
 	_, misread := read(t, dca1000.Open, file, config(" 64 ", " 256 "), dca1000.Options{Layout: dca1000.TwoLane, IQOrder: dca1000.IFirst})
 	if bin := peakBin(misread[0].IQ[:256]); bin != 197 {
 		t.Errorf("read as I first, it peaks in bin %d", bin)
@@ -166,4 +172,36 @@ func TestTheDemoCaptureGivesItsPersonOverUDP(t *testing.T) {
 		}
 	}
 	expectTheDemosPerson(t, connection.Describe().Profile, frames)
+}
+
+func TestEveryProfileForTheCardGivesTheSamplesThatTheRadarTook(t *testing.T) {
+	for _, profile := range firmwareconfig.All() {
+		if !strings.Contains(profile.Firmware, "DCA1000") {
+			continue
+		}
+		sensor := dcatest.Radar{Config: profile.Text, QFirst: true}
+		if profile.Board == "1443" {
+			sensor.Layout, sensor.QFirst = dca1000.FourLane, false
+		}
+		raw, truth := sensor.Simulate(t, 2)
+		stream, frames := read(t, dca1000.OpenRaw, raw, profile.Text, dca1000.Options{})
+		if d := stream.Describe(); d.Profile.Validate() != nil || d.Notes != nil || len(frames) != 2 || !slices.Equal(frames[1].IQ, truth[1]) {
+			t.Errorf("%s gives %d frames of %+v", profile.Name, len(frames), d)
+		}
+	}
+}
+
+func TestTheOneFramePcapsPacketsFollowEachOtherAndTheLastIsLate(t *testing.T) {
+	packets := dca1000.PacketsOf(t, testkit.Capture(t, "ti-dca1000-one-frame.pcap"))
+	if len(packets) != 12 {
+		t.Fatalf("it has %d packets", len(packets))
+	}
+	for i, p := range packets {
+		if want := min(1456, 16384-1456*i); int(p.Sequence) != i+1 || int(p.Offset) != 1456*i || p.Bytes != want {
+			t.Errorf("packet %d is %+v", i+1, p)
+		}
+	}
+	if lateS := packets[11].Arrived.Sub(packets[10].Arrived).Seconds(); math.Abs(lateS-2) > 0.05 {
+		t.Errorf("the last is %.2f s late", lateS)
+	}
 }

@@ -60,7 +60,7 @@ func usualLayout(c cfg.Config) string {
 func (f format) check() error {
 	switch {
 	case f.LVDSHeader || f.LVDSExtras:
-		return errors.New("its lvdsStreamCfg mixes headers or other data with the samples; record with lvdsStreamCfg -1 0 1 0")
+		return errors.New("it mixes headers or other data with the samples; record with " + f.BareSamplesCommand())
 	case f.RX() > lanes:
 		return fmt.Errorf("its channelCfg has %d receivers; the card takes %d", f.RX(), lanes)
 	case f.Samples < minSamples:

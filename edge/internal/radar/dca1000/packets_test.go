@@ -2,6 +2,7 @@ package dca1000_test
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"io"
 	"math"
@@ -65,6 +66,36 @@ func TestPacketsArePutInPlaceOrFlagged(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+func TestRubbishBetweenPacketsGivesNoFrameAndCostsNone(t *testing.T) {
+	sent, truth := recording(t)
+	var packets [][]byte
+	dice := rand.NewChaCha8([32]byte{})
+	for _, packet := range sent {
+		rubbish := make([]byte, len(packet))
+		_, _ = dice.Read(rubbish) // never fails
+		packets = append(packets, packet, rubbish, rubbish)
+	}
+	stream, frames := read(t, dca1000.Open, dcatest.Capture{}.File(dcatest.Datagrams(packets, 4098)), dcatest.Config, dca1000.Options{})
+	if got, counters := missing(t, frames, truth), stream.Counters(); got != nil || counters.SkippedBytes == 0 || counters.Lost+counters.Damaged+counters.Repeated > 0 {
+		t.Errorf("frames %v are missing, and it counted %+v", got, counters)
+	}
+}
+
+func TestACountThatIsFarOnIsBelievedOnceItIsBorneOut(t *testing.T) {
+	raw, truth := usual.Simulate(t, 40)
+	const skipped = 20 * usualBytes // packets, which end with a frame
+	var packets [][]byte
+	for i, packet := range dcatest.Packets(raw) {
+		binary.LittleEndian.PutUint32(packet, uint32(skipped+i+1))
+		binary.LittleEndian.PutUint32(packet[4:], uint32((skipped+i)*dcatest.PayloadBytes))
+		packets = append(packets, packet)
+	}
+	_, frames := read(t, dca1000.Open, dcatest.Capture{}.File(dcatest.Datagrams(packets, 4098)), dcatest.Config, dca1000.Options{})
+	if got := missing(t, frames, truth); got != nil {
+		t.Errorf("frames %v are missing", got)
 	}
 }
 

@@ -13,6 +13,8 @@ const (
 	minWaiting, maxWaiting = 4, 256
 	// So many packets in a row from before the present place, led by one of the first, mean that the card counts from 0 again.
 	restartRun = 16
+	// Random bytes often pass for a header, with a count in the terabytes. So a leap over this needs a second packet to bear it out.
+	maxLeapBytes = 16 << 20
 )
 
 // packetSource gives packets as they came. The caller may keep each payload.
@@ -32,6 +34,8 @@ type sequencer struct {
 	waiting, stale []packet
 	// replay holds the first packets of a new count, until those of the old one have been given.
 	replay []packet
+	// leap waits to be borne out. It has no payload while there is none.
+	leap packet
 	// ended is the source's error, which is passed on after the last packet.
 	ended error
 }
@@ -63,9 +67,30 @@ func (s *sequencer) next() (packet, error) {
 
 func (s *sequencer) receive() {
 	p, err := s.source.nextPacket()
-	if s.ended = err; err == nil {
+	leap := s.leap
+	s.ended, s.leap = err, packet{}
+	if err == nil && leap.payload != nil && p.offset != leap.offset && max(p.offset-leap.offset, leap.offset-p.offset) <= maxLeapBytes {
+		s.place(leap)
+		s.place(p)
+		return
+	}
+	if leap.payload != nil {
+		s.counters.SkippedBytes += int64(packetHeaderBytes + len(leap.payload))
+	}
+	switch {
+	case err != nil:
+	case p.offset > s.furthest()+maxLeapBytes:
+		s.leap = p
+	default:
 		s.place(p)
 	}
+}
+
+func (s *sequencer) furthest() int64 {
+	if len(s.waiting) == 0 {
+		return s.due
+	}
+	return s.waiting[len(s.waiting)-1].offset
 }
 
 func (s *sequencer) place(p packet) {

@@ -12,11 +12,12 @@ import (
 	"github.com/farpulse/farpulse/edge/internal/radar/dca1000"
 )
 
-// The codes of the commands that the stand-in acts on.
+// The codes of the commands that tests look for.
 const (
 	CodeConfigure = 0x03
 	CodeStart     = 0x05
 	CodeStop      = 0x06
+	CodePing      = 0x09
 	CodeStatus    = 0x0A
 	CodeVersion   = 0x0E
 )

@@ -13,10 +13,10 @@ import (
 // OpenDenied is [line.Open] for a user who lacks the right to one of a test's own ports, so that the kernel itself refuses.
 func OpenDenied(path string, baud int) (l line.Line, err error) {
 	device, err := filepath.EvalSymlinks(path)
-	if err == nil {
-		err = os.Chmod(device, 0)
-	}
 	if err != nil {
+		return line.Open(path, baud) // which says that it is unplugged
+	}
+	if err := os.Chmod(device, 0); err != nil {
 		return nil, err
 	}
 	done := make(chan struct{})
