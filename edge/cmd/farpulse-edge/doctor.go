@@ -10,11 +10,13 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 
 	"golang.org/x/term"
 
 	"github.com/farpulse/farpulse/edge/internal/doctor"
+	"github.com/farpulse/farpulse/edge/internal/radar/dca1000"
 	"github.com/farpulse/farpulse/edge/internal/radar/line"
 	"github.com/farpulse/farpulse/edge/internal/radar/live"
 )
@@ -31,8 +33,12 @@ func (c *doctorCmd) Validate() error {
 	switch {
 	case c.Radar.Model != "":
 		return c.Radar.check(c.Input)
-	case c.Radar.Card != "" || c.Radar.Port == standardInput:
-		return errors.New("only a radar on a serial port can be found; give --radar dca1000 or --radar cw")
+	case c.Radar.Card != "":
+		flags := c.Radar
+		flags.Model = "dca1000"
+		return flags.check(c.Input)
+	case c.Radar.Port == standardInput:
+		return errors.New("no radar can be found on standard input; give --radar cw")
 	case c.Radar.Baud != 0:
 		return line.CheckBaud(c.Radar.Baud)
 	}
@@ -40,7 +46,11 @@ func (c *doctorCmd) Validate() error {
 }
 
 func (c *doctorCmd) Run(ctx context.Context, streams console, host machine) error {
-	if c.Radar.Model == "" {
+	if c.Radar.Card != "" && (c.Radar.Model == "" || c.Input.RadarCfg == "") {
+		if ready, err := c.findCard(ctx, streams, host); !ready {
+			return err
+		}
+	} else if c.Radar.Model == "" {
 		if ready, err := c.find(ctx, streams, host); !ready {
 			return err
 		}
@@ -64,22 +74,10 @@ const runUsage = "run --enrol CODE --data DIR"
 
 // find fills in the flags of the one radar that is plugged in. Where the user must choose, it says how, and reports false.
 func (c *doctorCmd) find(ctx context.Context, streams console, host machine) (ready bool, _ error) {
-	listed, err := host.ports()
-	if err != nil && c.Radar.Port == "" {
+	findings, radars, err := c.examine(ctx, streams, host)
+	if err != nil {
 		return false, err
 	}
-	ports := c.chosenPorts(listed)
-	var findings []doctor.Finding
-	if len(ports) > 0 {
-		fmt.Fprintln(streams.err, "Listening on each port. This takes some seconds.")
-		if findings = (doctor.Examiner{Open: host.open, Baud: c.Radar.Baud}).Examine(ctx, ports); ctx.Err() != nil {
-			return false, ctx.Err()
-		}
-		if err := doctor.PrintFindings(streams.out, findings); err != nil {
-			return false, err
-		}
-	}
-	radars := doctor.Radars(findings, listed)
 	if len(radars) == 0 {
 		return false, doctor.WhyNoRadar(findings)
 	}
@@ -93,14 +91,70 @@ func (c *doctorCmd) find(ctx context.Context, streams console, host machine) (re
 	// A guessed profile is not sent: some firmware takes only one until it is reset.
 	mustAsk := radars[0].Family == "ti" && !radars[0].Sending && c.Input.RadarCfg == ""
 	if *c = *c.with(radars[0]); mustAsk {
-		fmt.Fprintf(streams.out, "To measure:\n  %s\n\nAdvice: the radar is not started; pick the profile for its board and firmware from 'farpulse-edge profiles', and aim it with:\n  %s\n",
-			c.command(runUsage), c.command("doctor"))
+		c.askForProfile(streams.out)
 		return false, nil
 	}
 	if radars[0].Family == "ti" && c.Input.RadarCfg == "" {
 		fmt.Fprintln(streams.out, "This radar is running already. Add --radar-cfg, or it will not be started again after a power cut.")
 	}
 	return true, c.Radar.check(c.Input)
+}
+
+// findCard is find for a DCA1000, of which it has the address, and for the CLI port of the radar on it.
+func (c *doctorCmd) findCard(ctx context.Context, streams console, host machine) (ready bool, _ error) {
+	version, err := dca1000.Driver{Card: c.Radar.Card, Listen: c.Radar.Listen, DataPort: c.Radar.DataUDPPort, Open: host.listen}.Identify(ctx)
+	if err != nil {
+		return false, err
+	}
+	fmt.Fprintf(streams.out, "Card: a DCA1000 at %s, %s\n", c.Radar.Card, version)
+	findings, radars, err := c.examine(ctx, streams, host)
+	if err != nil {
+		return false, err
+	}
+	radars = slices.DeleteFunc(radars, func(r doctor.Radar) bool { return r.Family != "ti" || r.Port == "" })
+	if i := slices.IndexFunc(findings, func(f doctor.Finding) bool { return f.Err != nil && f.Port.IsTICommandPort() }); i >= 0 && len(radars) == 0 {
+		return false, findings[i].Err
+	}
+	profile := "PROFILE"
+	switch c.Radar.Model = "dca1000"; {
+	case len(radars) > 1:
+		return false, errors.New("there are several TI radars; give --port the CLI port of the one on the card")
+	case len(radars) == 0:
+		fmt.Fprintln(streams.out, "No TI radar answers on a serial port. Plug in its USB, or have another program start it.")
+	default:
+		if c.Radar.Port = radars[0].Port; radars[0].Board != "" {
+			profile = radars[0].Board + "-raw"
+		}
+	}
+	if c.Input.RadarCfg != "" {
+		return true, nil
+	}
+	c.Input.RadarCfg = profile
+	c.askForProfile(streams.out)
+	return false, nil
+}
+
+// examine prints what is on each port.
+func (c *doctorCmd) examine(ctx context.Context, streams console, host machine) ([]doctor.Finding, []doctor.Radar, error) {
+	listed, err := host.ports()
+	if err != nil && c.Radar.Port == "" {
+		return nil, nil, err
+	}
+	ports := c.chosenPorts(listed)
+	if len(ports) == 0 {
+		return nil, nil, nil
+	}
+	fmt.Fprintln(streams.err, "Listening on each port. This takes some seconds.")
+	findings := doctor.Examiner{Open: host.open, Baud: c.Radar.Baud}.Examine(ctx, ports)
+	if ctx.Err() != nil {
+		return nil, nil, ctx.Err()
+	}
+	return findings, doctor.Radars(findings, listed), doctor.PrintFindings(streams.out, findings)
+}
+
+func (c *doctorCmd) askForProfile(out io.Writer) {
+	fmt.Fprintf(out, "To measure:\n  %s\n\nAdvice: the radar is not started; pick the profile for its board and firmware from 'farpulse-edge profiles', and aim it with:\n  %s\n",
+		c.command(runUsage), c.command("doctor"))
 }
 
 // chosenPorts gives those that the flags name, with the other port of the same device; without flags, all.
@@ -134,7 +188,7 @@ func (c *doctorCmd) chosenPorts(listed []line.Port) (ports []line.Port) {
 func (c *doctorCmd) with(found doctor.Radar) *doctorCmd {
 	c = new(*c)
 	c.Radar.Model, c.Radar.Port, c.Radar.Baud = found.Family, found.Port, cmp.Or(c.Radar.Baud, found.Baud)
-	c.Radar.DataPort = cmp.Or(found.DataPort, c.Radar.DataPort)
+	c.Radar.DataPort, c.Input.CW = cmp.Or(found.DataPort, c.Radar.DataPort), cmp.Or(c.Input.CW, found.Encoding)
 	if found.Family == "ti" && !found.Sending && c.Input.RadarCfg == "" {
 		c.Input.RadarCfg = "PROFILE"
 		if found.Board != "" {

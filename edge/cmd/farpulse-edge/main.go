@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net/netip"
 	"os"
 	"os/signal"
 	"strings"
@@ -13,6 +14,7 @@ import (
 
 	"github.com/alecthomas/kong"
 
+	"github.com/farpulse/farpulse/edge/internal/radar/dca1000"
 	"github.com/farpulse/farpulse/edge/internal/radar/line"
 	"github.com/farpulse/farpulse/edge/internal/radar/sim"
 	"github.com/farpulse/farpulse/shared/wire"
@@ -44,9 +46,10 @@ type console struct{ out, err io.Writer }
 
 // machine is where a command finds its radar.
 type machine struct {
-	ports line.Lister
-	open  func(path string, baud int) (line.Line, error)
-	stdin io.Reader
+	ports  line.Lister
+	open   func(path string, baud int) (line.Line, error)
+	listen func(netip.AddrPort) (dca1000.Socket, error)
+	stdin  io.Reader
 }
 
 func main() {
@@ -57,7 +60,7 @@ func main() {
 
 // execute runs one command line and gives the exit status.
 func execute(ctx context.Context, args []string, streams console) int {
-	return executeOn(ctx, machine{ports: line.SystemPorts("/"), open: line.Open, stdin: os.Stdin}, args, streams)
+	return executeOn(ctx, machine{ports: line.SystemPorts("/"), open: line.Open, listen: dca1000.OpenUDP, stdin: os.Stdin}, args, streams)
 }
 
 func executeOn(ctx context.Context, host machine, args []string, streams console) int {

@@ -151,7 +151,7 @@ func (r *rig) ti() (radar.Driver, error) {
 }
 
 func (r *rig) dca1000() (radar.Driver, error) {
-	driver := dca1000.Driver{Card: r.Card, Listen: r.Listen, DataPort: r.DataUDPPort, Config: r.hints.Config, Options: r.input.options().DCA1000}
+	driver := dca1000.Driver{Card: r.Card, Listen: r.Listen, DataPort: r.DataUDPPort, Config: r.hints.Config, Options: r.input.options().DCA1000, Open: r.host.listen}
 	if r.Port != "" {
 		driver.CLI = r.find("--port", r.Port, line.Port.IsTICommandPort).Open
 	}

@@ -21,7 +21,6 @@ import (
 	"github.com/farpulse/farpulse/edge/internal/radar/uart/uarttest"
 	"github.com/farpulse/farpulse/edge/internal/radar/xethru/xethrutest"
 	"github.com/farpulse/farpulse/edge/internal/uplink/standin"
-	"github.com/farpulse/farpulse/testkit"
 )
 
 // desk is a computer whose only ports are a test's pseudo-terminals.
@@ -76,6 +75,7 @@ func TestDoctorFindsModelAndBaudRateAndGivesTheCommand(t *testing.T) {
 		"MR60BHA2, at 1382400 baud":      {seeedtest.New(seeedtest.BHA2Slow, 1382400, uarttest.Sleeper()), "--radar seeed --port ttyUSB0\n"},
 		"MR60BHA1, at 115200 baud":       {seeedtest.New(seeedtest.BHA1New, 115200, uarttest.Sleeper()), "--radar seeed --port ttyUSB0\n"},
 		"XeThru X4M200, at 115200 baud":  {xethrutest.New(xethrutest.X4M200, 0, uarttest.Sleeper()), "--radar xethru --port ttyUSB0\n"},
+		"int16, at 230400 baud":          {cwtest.New(cwtest.Int16, 50, 230400, uarttest.Sleeper()), "--radar cw --port ttyUSB0 --baud 230400 --cw int16\n"},
 		"six-port radar, at 230400 baud": {cwtest.New(cwtest.SixPort, 20, 230400, uarttest.Sleeper()), "--radar cw --port ttyUSB0\n"},
 	} {
 		t.Run(strings.Trim(strings.Fields(found)[0], ","), func(t *testing.T) {
@@ -162,16 +162,40 @@ func TestARadarIsFoundAgainUnderAnotherNameAndItsNeighbourIsLeftAlone(t *testing
 	})
 }
 
-func TestADCA1000IsReachedAtTheAddressesThatAreGiven(t *testing.T) {
-	t.Parallel()
-	raw, _ := dcatest.Radar{Config: dcatest.Config, QFirst: true}.Simulate(t, 200)
-	packets := dcatest.Packets(raw)
-	card := dcatest.Start(t, dcatest.Script{Packets: packets, Interval: 10 * time.Second / time.Duration(len(packets))})
-	at, hub := card.Driver(dcatest.Config), linetest.NewHub(t)
-	desk{hub, t, machine{ports: hub.List}}.expect(
-		fmt.Sprintf("doctor --radar dca1000 --card %s --listen %s --data-udp-port %d --radar-cfg %s --seconds 1", at.Card, at.Listen, at.DataPort, write(t, dcatest.Config)),
-		0, "Connected: dca1000", "  1 s  0|")
-	testkit.Eventually(t, "the card to be stopped", func() bool { return !card.Recording() })
+func TestDoctorFindsADCA1000AndItsRadarAndStartsThemOnlyWithAProfile(t *testing.T) {
+	atDesk(t, func(d desk) {
+		raw, _ := dcatest.Radar{Config: dcatest.Config, QFirst: true}.Simulate(d.t, 100)
+		packets := dcatest.Packets(raw)
+		card := dcatest.Start(d.t, dcatest.Script{Packets: packets, Interval: 5 * time.Second / time.Duration(len(packets)), FakeClock: true})
+		at := card.Driver("")
+		d.host.listen = at.Open
+		addresses := fmt.Sprintf("--card %s --listen %s --data-udp-port %d", at.Card, at.Listen, at.DataPort)
+
+		card.Unplug()
+		d.expect("doctor "+addresses, exitFault, "no DCA1000 at "+at.Card, "check its power and cable")
+		card.Plug()
+		d.expect("doctor --radar dca1000 "+addresses, 0, "FPGA 2.8", "No TI radar answers", "--radar-cfg PROFILE\n")
+		board := d.plugTI(titest.Options{Platform: "xWR18xx"})
+		d.expect("doctor "+addresses, 0, "doctor --radar dca1000 --port ttyACM0 "+addresses+" --radar-cfg 1843-raw\n")
+		if slices.ContainsFunc(card.Heard(), func(c dcatest.Command) bool { return c.Code != dcatest.CodePing && c.Code != dcatest.CodeVersion }) ||
+			!slices.Equal(board.Heard(), []string{"version"}) {
+			d.t.Errorf("it sent the card %v, and the radar %q", card.Heard(), board.Heard())
+		}
+
+		d.expect("doctor --seconds 2 --radar-cfg "+write(d.t, dcatest.Config)+" "+addresses, 0, "--port ttyACM0", "Connected: dca1000", "  2 s  0|", "Advice: ")
+		if synctest.Wait(); card.Recording() || board.IsRunning() {
+			d.t.Error("it left the card or the radar running")
+		}
+	})
+}
+
+func TestDoctorNamesTheGroupForAPortThatIsDenied(t *testing.T) {
+	atDesk(t, func(d desk) {
+		d.host.open = linetest.OpenDenied
+		d.plug("ttyUSB0", seeedtest.New(seeedtest.BHA1Old, 115200, uarttest.Sleeper()))
+		d.expect("doctor", exitFault, "cannot be used", "add your user to dialout")
+		d.expect("doctor --radar seeed", exitFault, "add your user to dialout")
+	})
 }
 
 // paced gives a sampler's bytes in real time, and ends when told.

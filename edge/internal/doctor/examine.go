@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"sync"
 	"time"
@@ -31,6 +32,8 @@ type Finding struct {
 	Family string
 	ti.Identity
 	Baud int
+	// Encoding is set for a CW radar's binary samples.
+	Encoding cw.Encoding
 	// Sending means that the port sent unasked, be it frames or not.
 	Sending bool
 	Err     error
@@ -89,6 +92,7 @@ func (e Examiner) examine(ctx context.Context, found *Finding) error {
 		return err
 	}
 	defer func() { _ = l.Close() }() // what was found stands
+	guess := *found
 	for _, baud := range bauds {
 		if l.SetBaud(baud) != nil {
 			continue // beyond this adapter
@@ -110,7 +114,14 @@ func (e Examiner) examine(ctx context.Context, found *Finding) error {
 				return nil
 			}
 		}
+		if encoding, ok := cw.GuessBinary(heard); ok && guess.Family == "" {
+			guess.Family, guess.Encoding, guess.Baud = "cw", encoding, baud
+			guess.Model = fmt.Sprintf("probably a CW radar's I and Q as %s", encoding)
+		}
 	}
+	// Such samples have no mark of their own, so they count only when no rate has given anything else.
+	guess.Sending = found.Sending
+	*found = guess
 	return nil
 }
 

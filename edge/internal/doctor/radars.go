@@ -20,6 +20,8 @@ type Radar struct {
 	Port, DataPort string
 	// Baud is 0 where the driver finds it.
 	Baud int
+	// Encoding is set for a CW radar's binary samples.
+	Encoding string
 	// Board names a TI board, if it told.
 	Board string
 	// Sending is false for a TI radar that has not been started.
@@ -34,7 +36,7 @@ func Radars(findings []Finding, ports []line.Port) (radars []Radar) {
 		switch {
 		case found.Family == "":
 		case found.Family != "ti":
-			radars = append(radars, Radar{Family: found.Family, Port: path, Baud: found.unusualBaud(), Sending: true})
+			radars = append(radars, Radar{Family: found.Family, Port: path, Baud: found.unusualBaud(), Encoding: string(found.Encoding), Sending: true})
 		case found.IsCLI:
 			r := Radar{Family: "ti", Port: path, Board: found.Board}
 			if paired && other.Family == "ti" {
@@ -64,7 +66,7 @@ func partner(of Finding, findings []Finding) (Finding, bool) {
 
 func (found Finding) unusualBaud() int {
 	for _, f := range families() {
-		if f.name == found.Family && slices.Contains(f.bauds, found.Baud) && (f.name != "ti" || found.Baud == ti.DataBaud) {
+		if f.name == found.Family && found.Encoding == "" && slices.Contains(f.bauds, found.Baud) && (f.name != "ti" || found.Baud == ti.DataBaud) {
 			return 0
 		}
 	}
@@ -120,5 +122,5 @@ func WhyNoRadar(findings []Finding) error {
 	if len(findings) > 0 {
 		return fmt.Errorf("no radar answers on %s; check its power, and that its TX is wired to RX", findings[0].Port.Path)
 	}
-	return errors.New("there is no serial port on USB; plug the radar in with a cable that carries data. For a board's own pins, give --port /dev/serial0; for a DCA1000, --radar dca1000")
+	return errors.New("there is no serial port on USB; plug the radar in with a cable that carries data. For a board's own pins, give --port /dev/serial0; for a DCA1000, --card IP")
 }
