@@ -10,6 +10,8 @@ import (
 	"strings"
 	"testing"
 
+	"golang.org/x/text/width"
+
 	"github.com/farpulse/farpulse/edge/internal/radar"
 	"github.com/farpulse/farpulse/edge/internal/radar/cw/cwtest"
 	"github.com/farpulse/farpulse/edge/internal/radar/uart/uarttest"
@@ -65,7 +67,8 @@ func TestSpellingsGiveTheSameSamples(t *testing.T) {
 		"tabs": {pair("%g\t%g\t\n"), 100}, "exponents": {pair("%e|%+e\n\n"), 100}, "labels": {pair("I:%g,Q:%g\n"), 100}, "spaced labels": {pair("I = %g, Q = %g\n"), 100},
 		"tuples": {pair("(%g, %g)\n"), 100}, "quotes": {pair("\"%g\",\"%g\"\n"), 100}, "a last comma": {pair("%g,%g,\n"), 100},
 		"decimal commas": {commas("%g;%g\n"), 100}, "decimal commas and tabs": {commas("%g\t%g\n"), 100},
-		"seconds": {timed(5, 0.01), 0}, "milliseconds": {timed(990, 10), 0}, "a timer that overflows": {timed(1<<32-500000, 10000), 0},
+		"full-width digits": {func(n int, i, q float64) string { return width.Widen.String(pair("%g,%g\n")(n, i, q)) }, 100},
+		"seconds":           {timed(5, 0.01), 0}, "milliseconds": {timed(990, 10), 0}, "a timer that overflows": {timed(1<<32-500000, 10000), 0},
 		"a count":  {timed(0, 1), 100},
 		"six-port": {func(_ int, i, q float64) string { return fmt.Sprintln(200+q, 200, 300+i/2, 300-i/2) }, 100},
 		"six-port with times": {func(n int, i, q float64) string {

@@ -10,6 +10,8 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/width"
+
 	"github.com/farpulse/farpulse/edge/internal/radar/uart"
 )
 
@@ -46,7 +48,7 @@ var label = regexp.MustCompile(`>?\b[A-Za-z]\w{0,15} ?[:=]`)
 
 // parseRow reads a line of two to five numbers.
 func parseRow(line string) (r row, ok bool) {
-	line = strings.ReplaceAll(strings.TrimPrefix(line, "\uFEFF"), "−", "-")
+	line = strings.ReplaceAll(width.Fold.String(strings.TrimPrefix(line, "\uFEFF")), "−", "-")
 	if strings.ContainsAny(line, ":=") {
 		line = label.ReplaceAllString(line, " ")
 	}

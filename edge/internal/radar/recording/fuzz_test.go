@@ -34,7 +34,7 @@ func fuzzFiles(f *testing.F, prefix string, seeds ...string) {
 }
 
 func FuzzCSV(f *testing.F) {
-	fuzzFiles(f, "", cleanCSV(), dated("02.01.2006 15:04:05,000"), "\xff\xfet\x00;\x00i\x00;\x00q\x00\n\x00", "b3|b4|b5|b6\n1|2|3|4\n",
+	fuzzFiles(f, "", cleanCSV(), dated("02.01.2006 15:04:05,000"), "\xff\xfet\x00;\x00i\x00;\x00q\x00\n\x00", "b3|b4|b5|b6\n1|2|3|4\n", "State;RPM;Distance\n0;14;1\n",
 		"time;phase_rad\n23:59:59,95;1,5\n00:00:00,00;\"NaN\"\n00:00:00,05;2")
 }
 

@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/width"
 
 	"github.com/farpulse/farpulse/edge/internal/radar"
 	"github.com/farpulse/farpulse/edge/internal/radar/cw"
@@ -70,10 +71,11 @@ func TestALogIsRecognisedHoweverItWasSaved(t *testing.T) {
 			content      string
 			skippedBytes int64
 		}{
-			"binary":        {string(log), 0},
-			"UTF-16 hex":    {utf16, 0},
-			"a dump":        {hex.Dump(log), 0},
-			"after rubbish": {rubbish(rubbishBytes) + string(log), rubbishBytes},
+			"binary":         {string(log), 0},
+			"UTF-16 hex":     {utf16, 0},
+			"full-width hex": {width.Widen.String(fmt.Sprintf("% X\n", log)), 0},
+			"a dump":         {hex.Dump(log), 0},
+			"after rubbish":  {rubbish(rubbishBytes) + string(log), rubbishBytes},
 		} {
 			t.Run(format+"/"+name, func(t *testing.T) {
 				d, counters, _ := inspect(t, write(t, c.content), recording.Options{})
@@ -111,10 +113,29 @@ func TestWhatIsNoLogSaysWhatItIs(t *testing.T) {
 		{content: titest.Profile(t, "1642-chair"), want: []string{".cfg, not a recording", "--radar-cfg"}},
 		{rubbish(1000), recording.Options{RadarConfig: "gone.cfg"}, []string{"--radar-cfg", "neither a file nor a built-in profile"}},
 		{rubbish(1000), recording.Options{RadarConfig: write(t, "")}, []string{"--radar-cfg", "is empty"}},
+		{"I,Q,note\n" + strings.Repeat("512,498,ok\n", 50), recording.Options{CW: cw.Text}, []string{"its header names the columns, so leave --cw out"}},
 		{cleanCSV(), recording.Options{MAT: matfile.Options{Variable: "x"}}, []string{"a CSV", "does not use --variable"}},
 	} {
 		_, _, err := read(write(t, c.content), c.options)
 		wantFault(t, err, c.want...)
+	}
+}
+
+func TestATableOfAFirmwaresEstimatesSaysThatItHoldsNoPhase(t *testing.T) {
+	t.Parallel()
+	const sleep = "SerialNumber: 100000\r\nProfile: Sleep\r\nTimeStamp;State;RPM;ObjectDistance;SignalQuality;MovementSlow;MovementFast\r\n" +
+		"2026-03-01T22:15:00.020+01:00;0;13.5;1.1;9;2.5;1.5\r\n\r\n2026-03-01T22:15:01.020+01:00;0;14;1.1;9;2.5;1.5\r\nMean;;13.75\r\n"
+	utf16, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(sleep) // ASCII fits
+	for content, cure := range map[string]string{
+		sleep: "xethru_baseband_iq", utf16: "xethru_baseband_iq", strings.ReplaceAll(strings.ToUpper(sleep), ";", ","): "xethru_baseband_iq",
+		"frame,range_bin,breathing_deviation,heart_rate\n16,12,0.05,61\n32,12,0.04,62\n": "vital-signs lab",
+	} {
+		path := write(t, content)
+		if d, counters, _ := inspect(t, path, recording.Options{}); d.Profile.Kind != radar.KindNoPhase || counters.Frames != 2 {
+			t.Errorf("%q is %+v, with %+v", content, d, counters)
+		}
+		_, _, err := read(path, recording.Options{})
+		wantFault(t, err, "holds no phase", cure)
 	}
 }
 

@@ -12,19 +12,19 @@ import (
 // estimatesTable is a kind of CSV in which a logger has kept only a firmware's own estimates.
 type estimatesTable struct {
 	format, layout, cure string
-	// columns are plain names, all of which it has.
-	columns []string
+	// For each of the columns, it has a plain name that holds one of the words.
+	columns [][]string
 }
 
 func estimatesTables() []estimatesTable {
 	return []estimatesTable{{
 		"xethru-rates-csv", "a table of a XeThru's own sleep or respiration messages",
 		"the same firmware gives phase: record its baseband I/Q in XeThru Explorer (xethru_baseband_iq_*.dat), or use 'run --radar xethru --record FILE'",
-		[]string{"state", "rpm", "objectdistance"},
+		[][]string{{"state"}, {"rpm", "respirationrate"}, {"distance"}},
 	}, {
 		"ti-tracker-csv", "a table of the rates that TI's vital signs with people tracking sends as TLV 1040",
 		"that firmware gives no phase; flash the out-of-box demo or the vital-signs lab, or give a log of the data port's own bytes for its rates",
-		[]string{"rangebin", "breathingdeviation"},
+		[][]string{{"rangebin"}, {"breathingdeviation"}},
 	}}
 }
 
@@ -47,8 +47,12 @@ func findEstimates(text io.Reader) *estimatesStream {
 		for _, name := range strings.FieldsFunc(line, func(r rune) bool { return strings.ContainsRune(",;\t|", r) }) {
 			names = append(names, plainName(name))
 		}
+		header := strings.Join(names, ",")
+		lacks := func(words []string) bool {
+			return !slices.ContainsFunc(words, func(word string) bool { return strings.Contains(header, word) })
+		}
 		for _, table := range estimatesTables() {
-			if !slices.ContainsFunc(table.columns, func(name string) bool { return !slices.Contains(names, name) }) {
+			if len(names) >= len(table.columns) && !slices.ContainsFunc(table.columns, lacks) {
 				return &estimatesStream{estimatesTable: table, lines: lines}
 			}
 		}
@@ -75,7 +79,7 @@ func (s *estimatesStream) Next(frame *radar.Frame) error {
 		if err != nil {
 			return err
 		}
-		if strings.Trim(line, ",;\t|\" ") != "" && !strings.HasPrefix(line, "#") {
+		if row := strings.TrimLeft(line, ",;\t|\" "); row != "" && row[0] >= '0' && row[0] <= '9' { // a time or a frame's number
 			*frame = radar.Frame{TimeS: float64(s.rows), ClaimOnly: true}
 			s.rows++
 			return nil

@@ -41,7 +41,11 @@ func (in *input) open() (radar.Stream, error) {
 	}
 	text := asText(head)
 	if in.options.CW == cw.Text && text != nil {
-		return in.openAs(in.cw(), in.text(head))
+		stream, err := in.openAs(in.cw(), in.text(head))
+		if err != nil && hasCSVHeader(text) {
+			err = fmt.Errorf("%w; but its header names the columns, so leave --cw out", err)
+		}
+		return stream, err
 	} else if in.options.CW != "" {
 		return in.openAs(in.cw(), in.bytes)
 	}
@@ -51,7 +55,7 @@ func (in *input) open() (radar.Stream, error) {
 		}
 	}
 	if text != nil {
-		if _, err := findHeader(newLineReader(bytes.NewReader(text))); err == nil {
+		if hasCSVHeader(text) {
 			return in.openAs(in.csv(), in.text(head))
 		}
 		if findEstimates(bytes.NewReader(text)) != nil {
@@ -62,6 +66,11 @@ func (in *input) open() (radar.Stream, error) {
 		return nil, err
 	}
 	return in.search(head)
+}
+
+func hasCSVHeader(text []byte) bool {
+	_, err := findHeader(newLineReader(bytes.NewReader(text)))
+	return err == nil
 }
 
 // search finds a log that is written as hex or starts with rubbish, and else tries what has no sign at all.

@@ -6,6 +6,9 @@ import (
 	"bufio"
 	"bytes"
 	"io"
+
+	"golang.org/x/text/transform"
+	"golang.org/x/text/width"
 )
 
 // maxLineBytes is read at a time; a longer line is taken in pieces.
@@ -70,7 +73,7 @@ func (r *Reader) fill() error {
 }
 
 func newScanner(text io.Reader) *bufio.Scanner {
-	lines := bufio.NewScanner(text)
+	lines := bufio.NewScanner(transform.NewReader(text, width.Fold)) // East Asian keyboards type full-width digits
 	lines.Buffer(make([]byte, maxLineBytes), maxLineBytes)
 	lines.Split(splitLines)
 	return lines

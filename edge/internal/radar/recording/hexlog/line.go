@@ -4,8 +4,6 @@ import (
 	"bytes"
 	"encoding/hex"
 	"regexp"
-
-	"golang.org/x/text/width"
 )
 
 const (
@@ -23,7 +21,7 @@ var (
 
 func plain(line []byte) []byte {
 	if bytes.IndexByte(line, 0x1b) >= 0 || bytes.IndexByte(line, 0xef) >= 0 {
-		line = width.Fold.Bytes(dressing.ReplaceAll(line, nil)) // East Asian keyboards type full-width digits
+		line = dressing.ReplaceAll(line, nil)
 	}
 	if bytes.IndexByte(line, 0xa0) >= 0 {
 		line = bytes.ReplaceAll(line, []byte("\u00a0"), []byte(" "))
