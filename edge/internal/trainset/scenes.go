@@ -11,7 +11,7 @@ import (
 // Scene draws a scenario of the named kind, in which one person stays for its whole length.
 func Scene(name string, seed, number uint64, rhythms Rhythms) (sim.Scenario, error) {
 	scenes := map[string]func(drawer) sim.Scenario{
-		"room": drawer.room, "cab": drawer.cab, "motion": drawer.motionScene, "sounds": drawer.soundsScene,
+		"room": drawer.room, "cab": drawer.cab, "motion": drawer.motionScene, "sounds": drawer.soundsScene, "pulseless": drawer.pulseless,
 	}
 	draw, ok := scenes[name]
 	if !ok {
@@ -48,5 +48,15 @@ func (d drawer) cab() sim.Scenario {
 	if len(person.Heart.IntervalsMS) > 0 {
 		person.Heart.IntervalsMS = d.rhythms.draw(d.Dice, person.Heart.BPM, s.DurationS)
 	}
+	return s
+}
+
+// pulseless is a chest in which no heart shows. Most are clean, where a breath's harmonic is most like a slow pulse.
+func (d drawer) pulseless() sim.Scenario {
+	s := d.room()
+	for clean := d.Chance(0.6); clean && s.People[0].Heart.MM != 0; {
+		s = d.room()
+	}
+	s.People[0].Heart.MM, s.People[0].Heart.SoundsMM = 0, 0
 	return s
 }
