@@ -1,0 +1,68 @@
+package auto
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"github.com/farpulse/farpulse/cloud/internal/infer/examples"
+	"github.com/farpulse/farpulse/cloud/internal/infer/model"
+)
+
+const (
+	beatWidthS = 0.06
+	// After a sudden change, the target is the rate of the last recentS.
+	recentS, suddenChange = 7, 0.17
+	unknown               = -1
+)
+
+// Examples gives training windows. A target is the rate (0 with no pulse), whether
+// that is one rate for a whole recording, and then how near each row is to a beat.
+func Examples(take *examples.Take, count int, random *rand.Rand) (made []examples.Example) {
+	resampler, m := model.NewResampler(), model.Model{LeastS: leastS, WindowS: windowS}
+	for range count {
+		window, ok := take.Window(m, random)
+		// The longer of two, since in use most windows are full.
+		if other, _ := take.Window(m, random); other.Seconds() > window.Seconds() {
+			window = other
+		}
+		if !ok {
+			return nil
+		}
+		target := []float32{float32(targetBPM(take, window)), 0}
+		if len(take.BeatsS) == 0 && !take.Pulseless {
+			target[1] = 1
+		}
+		if target[0] > 0 || take.Pulseless {
+			made = append(made, examples.Example{Input: features(window, resampler), Target: append(target, nearness(take.BeatsS, window)...)})
+		}
+	}
+	return made
+}
+
+func targetBPM(take *examples.Take, window model.Trace) float64 {
+	endS := window.EndS()
+	bpm, recent := take.BPM(max(endS-meanOverS, window.StartS), endS), take.BPM(endS-recentS, endS)
+	if recent > 0 && math.Abs(recent/bpm-1) > suddenChange {
+		return recent
+	}
+	return bpm
+}
+
+func nearness(beatsS []float64, window model.Trace) []float32 {
+	rows, lastS := make([]float32, rowCount), window.EndS()-1/window.RateHz
+	next := 0
+	for i := range rows {
+		atS := lastS - float64(rowCount-1-i)/rowHz
+		if len(beatsS) < 2 || atS < window.StartS {
+			rows[i] = unknown
+			continue
+		}
+		for next < len(beatsS)-1 && beatsS[next+1]-atS < atS-beatsS[next] {
+			next++
+		}
+		rows[i] = float32(bell(atS-beatsS[next], beatWidthS))
+	}
+	return rows
+}
+
+func bell(offset, width float64) float64 { return math.Exp(-offset * offset / (2 * width * width)) }
