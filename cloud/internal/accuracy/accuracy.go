@@ -1,109 +1,144 @@
-// Package accuracy scores the edge's heart-rate methods on the reference
-// recordings, publishes the figures, and notices when the default gets worse.
+// Package accuracy scores the edge's methods and the cloud's models on the reference
+// recordings and on simulated people, publishes the figures, and notices when they get worse.
 //
-// The edge runs once for each method and recording. Every figure then comes from
-// the reference scorer, which reads those outputs through temporary manifests.
+// The edge runs once for each method and recording, and each model once on what the edge would
+// publish. Rates and intervals of real people are rated by the reference scorer, through temporary manifests.
 package accuracy
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
-	"os"
+	"slices"
 	"strings"
 
-	"github.com/farpulse/farpulse/shared/wire"
+	"github.com/farpulse/farpulse/cloud/internal/infer"
+	"github.com/farpulse/farpulse/cloud/internal/infer/model"
 )
 
-// Paths says where the inputs and the page are.
-type Paths struct {
+// Config says where the inputs and the page are, and what to score.
+type Config struct {
 	Shared string // the reference material, with data/ and tools/score
 	Edge   string // the edge's binary
+	Trials string // the binary of edge/internal/trials
 	People string // who the shipped weights were trained and validated on
 	Page   string // the Markdown page that holds the recorded figures
+	Models []Model
+	// Sections, if set, names the only ones to measure or check.
+	Sections []string
+	// Most, if set, bounds the recordings of each group, for a quick look.
+	Most int
+	// DryRun leaves the page alone.
+	DryRun bool
 }
 
-// Record scores every method, prints the figures and writes them into the page.
-func Record(ctx context.Context, paths Paths, out io.Writer) error {
-	page, err := readPage(paths.Page)
-	if errors.Is(err, os.ErrNotExist) {
-		page, err = emptyPage(), nil
-	}
-	if err != nil {
-		return err
-	}
-	scores, err := measure(ctx, paths, wire.Methods(), out)
-	if err != nil {
-		return err
-	}
-	// The page may have been edited in the minutes that this took.
-	if fresh, err := readPage(paths.Page); err == nil {
-		page = fresh
-	}
-	page.scores = scores.markdown()
-	if err := page.write(paths.Page); err != nil {
-		return err
-	}
-	fmt.Fprintf(out, "Recorded in %s.\n", paths.Page)
-	return nil
+// Model is one of the cloud's, ready to run.
+type Model struct {
+	model.Model
+	Network infer.Network
 }
 
-// Check scores the default method and fails if it is worse than the page says.
-func Check(ctx context.Context, paths Paths, out io.Writer) error {
-	page, err := readPage(paths.Page)
+// section is one part of the page.
+type section struct {
+	name    string
+	measure func(*bench, context.Context) (markdown string, err error)
+	// check, if set, measures again the rows that must not get worse.
+	check func(*bench, context.Context) (markdown string, err error)
+	held  holding
+}
+
+func sections() []section {
+	return []section{
+		{name: "scores", measure: (*bench).edgeSection, check: (*bench).edgeCheck, held: holding{method: "`auto`", slack: 1}},
+		{name: "sample", measure: (*bench).sampleSection, check: (*bench).sampleSection, held: holding{slack: cloudSlack}},
+		{name: "models", measure: (*bench).modelsSection},
+		{name: "intervals", measure: (*bench).intervalsSection},
+		{name: "simulated", measure: (*bench).simulatedSection},
+		{name: "papers", measure: (*bench).papersSection},
+		{name: "rhythm", measure: (*bench).rhythmSection},
+		{name: "hrv", measure: (*bench).hrvSection},
+	}
+}
+
+// SectionNames lists the parts of the page, in the order in which they are measured.
+func SectionNames() (names []string) {
+	for _, s := range sections() {
+		names = append(names, s.name)
+	}
+	return names
+}
+
+// prepare finds what is wrong with the page or the choice before any work is done.
+func prepare(c Config, out io.Writer) (*bench, []section, error) {
+	for _, name := range c.Sections {
+		if !slices.Contains(SectionNames(), name) {
+			return nil, nil, fmt.Errorf("there is no section %q; choose from %s", name, strings.Join(SectionNames(), ", "))
+		}
+	}
+	chosen := slices.DeleteFunc(sections(), func(s section) bool { return len(c.Sections) > 0 && !slices.Contains(c.Sections, s.name) })
+	for _, s := range chosen {
+		if _, err := readPart(c.Page, s.name); err != nil {
+			return nil, nil, err
+		}
+	}
+	b, err := openBench(c, out)
+	return b, chosen, err
+}
+
+// Record measures each section, prints it and writes it into the page.
+func Record(ctx context.Context, c Config, out io.Writer) error {
+	b, chosen, err := prepare(c, out)
 	if err != nil {
 		return err
-	}
-	if len(autoRows(page.scores)) == 0 {
-		return fmt.Errorf("%s records no figures for auto: run `make accuracy`", paths.Page)
-	}
-	scores, err := measure(ctx, paths, []wire.Method{wire.MethodAuto}, out)
-	if err != nil {
-		return err
-	}
-	if faults := regressions(page.scores, scores.markdown()); len(faults) > 0 {
-		return fmt.Errorf("auto does not hold the figures in %s; mend it, or record the change with `make accuracy`:\n%s",
-			paths.Page, strings.Join(faults, "\n"))
-	}
-	fmt.Fprintf(out, "auto is no worse than %s records.\n", paths.Page)
-	return nil
-}
-
-// scores is all that the page shows.
-type scores struct {
-	rows        []row
-	calibration []band
-}
-
-// row is one method on one group.
-type row struct {
-	group  group
-	method wire.Method
-	table  table
-}
-
-func measure(ctx context.Context, paths Paths, methods []wire.Method, out io.Writer) (scores, error) {
-	b, err := openBench(paths)
-	if err != nil {
-		return scores{}, err
 	}
 	defer b.close()
-	var all scores
-	for _, method := range methods {
-		fmt.Fprintf(out, "== %s\n", method)
-		if err := b.analyze(ctx, method); err != nil {
-			return scores{}, err
+	for _, s := range chosen {
+		fmt.Fprintf(out, "==== %s\n", s.name)
+		text, err := s.measure(b, ctx)
+		if err != nil {
+			return fmt.Errorf("section %s: %w", s.name, err)
 		}
-		for _, g := range b.groups {
-			t, err := b.score(ctx, string(method), g.recordings)
-			if err != nil {
-				return scores{}, err
-			}
-			t.print(out, g)
-			all.rows = append(all.rows, row{group: g, method: method, table: t})
+		fmt.Fprint(out, text)
+		if c.DryRun {
+			continue
 		}
+		if err := writePart(c.Page, s.name, text); err != nil {
+			return err
+		}
+		fmt.Fprintf(out, "Recorded in %s.\n", c.Page)
 	}
-	all.calibration, err = b.calibrate(ctx)
-	return all, err
+	return nil
+}
+
+// Check fails if the edge's default method, or a model on the sample, is worse than the page says.
+func Check(ctx context.Context, c Config, out io.Writer) error {
+	b, chosen, err := prepare(c, out)
+	if err != nil {
+		return err
+	}
+	defer b.close()
+	if chosen = slices.DeleteFunc(chosen, func(s section) bool { return s.check == nil }); len(chosen) == 0 {
+		return fmt.Errorf("none of the sections %q is checked", c.Sections)
+	}
+	var faults []string
+	for _, s := range chosen {
+		recorded, err := readPart(c.Page, s.name)
+		if err != nil {
+			return err
+		}
+		if len(s.held.cells(recorded.text)) == 0 {
+			return fmt.Errorf("%s records no figures in its section %s: run `make accuracy`", c.Page, s.name)
+		}
+		measured, err := s.check(b, ctx)
+		if err != nil {
+			return err
+		}
+		faults = append(faults, s.held.regressions(recorded.text, measured)...)
+	}
+	if len(faults) > 0 {
+		return fmt.Errorf("the figures in %s do not hold; mend the cause, or record the change with `make accuracy`:\n%s",
+			c.Page, strings.Join(faults, "\n"))
+	}
+	fmt.Fprintf(out, "Nothing is worse than %s records.\n", c.Page)
+	return nil
 }

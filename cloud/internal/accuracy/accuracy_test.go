@@ -3,88 +3,11 @@ package accuracy_test
 import (
 	"fmt"
 	"io"
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 
 	"github.com/farpulse/farpulse/cloud/internal/accuracy"
-	"github.com/farpulse/farpulse/testkit"
 )
-
-// The stand-in edge prints the "recording", which here is already a table of
-// readings; for any method but auto, with no readings.
-const standInEdge = `#!/bin/sh
-[ "$1 $2 $3 $6 $7" = "analyze --csv --method --rate 20" ] || { echo "wrong arguments: $*" >&2; exit 2; }
-if [ "$4" = auto ]; then cat "$5"; else head -n 1 "$5"; fi
-`
-
-const manifest = `set,person,file,seconds,args,expect,beats,hr_bpm,rr_per_min,hold_start_s,hold_end_s
-seated,s01,seated/s01.csv,40,--rate 20,person,seated/s01.beats.csv,,,,
-ages,a,ages/a.csv,40,--rate 20,person,,70,,,
-ages,b,ages/b-hold.csv,40,--rate 20,person,,80,,20,35
-ages,b,ages/b.csv,40,--rate 20,person,,80,,,
-empty,e,empty/e.csv,40,--rate 20,nobody,,,,,
-walks,w,walks/never-read.csv,40,--rate 20,person,,,,,
-`
-
-// site is a small made-up data set under the real scorer.
-type site struct {
-	t *testing.T
-	accuracy.Paths
-}
-
-func newSite(t *testing.T) site {
-	scorer, root := testkit.SharedPath(t, "tools/score"), t.TempDir()
-	s := site{t, accuracy.Paths{
-		Shared: root, Edge: filepath.Join(root, "edge"), People: filepath.Join(root, "people.csv"), Page: filepath.Join(root, "page.md"),
-	}}
-	if err := os.Symlink(filepath.Dir(scorer), filepath.Join(root, "tools")); err != nil {
-		t.Fatal(err)
-	}
-	s.write("edge", standInEdge)
-	s.write("people.csv", "set,person,use\nages,a,train\nages,b,validate\n")
-	s.write("page.md", "Above.\n<!-- scores:begin -->\nold\n<!-- scores:end -->\nBelow.\n")
-	s.write("data/manifest.csv", manifest)
-	beats := "time_s\n"
-	for i := range 41 {
-		beats += fmt.Sprintln(i)
-	}
-	s.write("data/seated/s01.beats.csv", beats)
-	s.answer("seated/s01.csv", "61,0.96,0")
-	s.answer("ages/a.csv", "70,0.75,0")
-	s.answer("ages/b.csv", "83,0.85,0")
-	s.answer("ages/b-hold.csv", "92,0.87,9")
-	s.answer("empty/e.csv", ",,")
-	return s
-}
-
-func (s site) write(name, text string) {
-	path := filepath.Join(s.Shared, name)
-	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
-		s.t.Fatal(err)
-	}
-	if err := os.WriteFile(path, []byte(text), 0o755); err != nil {
-		s.t.Fatal(err)
-	}
-}
-
-// answer makes auto give the same "hr_bpm,hr_confidence,pause_s" each second.
-func (s site) answer(file, cells string) {
-	text := "time_s,hr_bpm,hr_confidence,pause_s\n"
-	for second := 1; second <= 40; second++ {
-		text += fmt.Sprintf("%d,%s\n", second, cells)
-	}
-	s.write("data/"+file, text)
-}
-
-func (s site) page() string {
-	text, err := os.ReadFile(s.Page)
-	if err != nil {
-		s.t.Fatal(err)
-	}
-	return string(text)
-}
 
 func wantAll(t *testing.T, text string, parts ...string) {
 	t.Helper()
@@ -96,32 +19,32 @@ func wantAll(t *testing.T, text string, parts ...string) {
 }
 
 func TestRecordsThenHoldsTheFigures(t *testing.T) {
-	s := newSite(t)
+	s := newSite(t, "scores")
 	var printed strings.Builder
-	if err := accuracy.Record(t.Context(), s.Paths, &printed); err != nil {
+	if err := accuracy.Record(t.Context(), s.Config, &printed); err != nil {
 		t.Fatal(err)
 	}
-	wantAll(t, printed.String(), "== harmonic", "mae 1  median 1  within 1  constant 0  (seated/s01.csv alone)")
+	wantAll(t, printed.String(), "; harmonic)", "mae 0.921  median 0.842  within 1  constant 0.0789  (seated/s01.csv alone; auto)")
 	recorded := s.page()
 	wantAll(t, recorded, "Above.\n<!-- scores:begin -->", "<!-- scores:end -->\nBelow.\n",
-		"| seated | all 1, unseen | `auto` | 1.00 | 0.00 | 100.0 | 100.0 |\n| seated | all 1, unseen | `fft` | – | – | 0.0 | – |",
+		"| seated | all 1, unseen | `auto` | 0.92 | 0.08 | 100.0 | 100.0 |\n| seated | all 1, unseen | `fft` | – | – | 0.0 | – |",
 		"| ages | 1 in validation, not trained on | `auto` | 7.50 | 0.00 | 100.0 | 50.0 |",
 		"| ages | all 2, 1 trained on | `auto` | 5.00 | 3.33 | 100.0 | 66.7 |",
 		"| empty | nobody | `auto` | 0 |",
 		"| ages | all 2, 1 trained on | `auto` | 100.0 | 0.0 |",
 		"--:|\n| 0.80 to 0.90 | 66.7 | 86.0 | 50.0 |\n| 0.95 to 0.99 | 33.3 | 96.0 | 100.0 |")
 
-	s.answer("seated/s01.csv", "60.5,0.96,0")
-	if err := accuracy.Check(t.Context(), s.Paths, io.Discard); err != nil {
+	s.answer("seated/s01.csv", 60.5, 0.96, 0)
+	if err := accuracy.Check(t.Context(), s.Config, io.Discard); err != nil {
 		t.Errorf("a better estimator failed: %v", err)
 	}
 
-	s.answer("seated/s01.csv", "62,0.96,0")
-	s.answer("ages/a.csv", ",,8")
-	s.answer("ages/b-hold.csv", "92,0.87,0")
-	s.answer("empty/e.csv", "60,0.9,")
-	wantAll(t, fmt.Sprint(accuracy.Check(t.Context(), s.Paths, io.Discard)),
-		"seated (all 1, unseen): MAE, bpm is 2.00, recorded as 1.00",
+	s.answer("seated/s01.csv", 62, 0.96, 0)
+	s.answer("ages/a.csv", 0, 0, 8)
+	s.answer("ages/b-hold.csv", 92, 0.87, 0)
+	s.answer("empty/e.csv", 60, 0.9, 0)
+	wantAll(t, fmt.Sprint(accuracy.Check(t.Context(), s.Config, io.Discard)),
+		"seated (all 1, unseen): MAE, bpm is 1.92, recorded as 0.92",
 		"Coverage, % is 66.7", "Within tolerance, % is 50.0", "Pauses found, % is 0.0", "False pauses, % is 50.0", "Phantom seconds is 40")
 	if s.page() != recorded {
 		t.Error("the check changed the page")
@@ -137,16 +60,55 @@ func TestNamesWhatIsMissing(t *testing.T) {
 		`no person "z"`:           func(s *site) { s.write("people.csv", "set,person,use\nages,z,train\n") },
 		"write train or validate": func(s *site) { s.write("people.csv", "set,person,use\nages,a,test\n") },
 		"listed twice":            func(s *site) { s.write("people.csv", "set,person,use\nages,a,train\nages,a,validate\n") },
+		"there is no section":     func(s *site) { s.Sections = []string{"all"} },
 		"needs the line":          func(s *site) { s.write("page.md", "No markers.\n") },
 		"cannot read that":        func(s *site) { s.write("edge", "#!/bin/sh\necho cannot read that >&2; exit 1\n") },
 	} {
-		s := newSite(t)
+		s := newSite(t, "scores")
 		spoil(&s)
 		before := s.page()
-		wantAll(t, fmt.Sprint(accuracy.Record(t.Context(), s.Paths, io.Discard)), want)
+		wantAll(t, fmt.Sprint(accuracy.Record(t.Context(), s.Config, io.Discard)), want)
 		if s.page() != before {
 			t.Errorf("%s: a failed run changed the page", want)
 		}
 	}
-	wantAll(t, fmt.Sprint(accuracy.Check(t.Context(), newSite(t).Paths, io.Discard)), "records no figures")
+	wantAll(t, fmt.Sprint(accuracy.Check(t.Context(), newSite(t, "scores").Config, io.Discard)), "records no figures")
+}
+
+func TestRecordsTheModels(t *testing.T) {
+	s := newSite(t, "models", "intervals", "simulated", "papers", "rhythm", "hrv")
+	s.annotate()
+	s.Most = 1
+	s.Models = []accuracy.Model{oracle{lessBPM: 0.5, moreMS: 5}.as("auto"), oracle{lessBPM: -2}.as("mibinet")}
+	if err := accuracy.Record(t.Context(), s.Config, io.Discard); err != nil {
+		t.Fatal(err)
+	}
+	wantAll(t, s.page(),
+		"| seated | all 1, unseen | edge `fft` | – | – | 0.0 | – |\n| seated | all 1, unseen | cloud `auto` | 0.42 | 0.08 | 100.0 | 100.0 |",
+		"| ages | all 2, 1 trained on | cloud `auto` | 0.50 | 0.00 | 100.0 | 100.0 |\n\n",
+		"| seated | s01 | cloud `auto` | 97.5 | 5.0 | 5.0 | 50.0 | 0.10 |",
+		"of `beats` | **no** |", "metronome's error | yes |",
+		"| stillness | edge `auto` | 2.92 | 100.0 | (69) | – | – |",
+		"| road vibration | cloud `auto` | 2.42 | 100.0 | 5.0 | 99.1 | 1.00 |",
+		"| cloud `mibinet` | None, as in the product | 0.0 | 1.000 | 99.1 |\n| cloud `mibinet` | Of the model's intervals | 42.6 |",
+		"merged intervals | Fitted without the person | 2, 2, 2 | 100.0 | 100.0 | 100.0 | 0.0, 0.0 | yes |",
+		// The oracle's heart is regular, whatever the trial was given.
+		"edge and `auto` | Fitted without the person | 2, 2, 2 | 0.0 | 100.0 | 100.0 | 0.0, 0.0 | **no** |",
+		"| seated, all | cloud `auto` | 0 of 1 | none shown |",
+		"| Simulated: the four scenes | cloud `auto` | 4 of 4 | 12 of 12 | 1.00 to 1.00 |")
+}
+
+func TestCheckHoldsEveryModel(t *testing.T) {
+	s := newSite(t, "sample")
+	s.Models = []accuracy.Model{oracle{lessBPM: 0.5, moreMS: 5}.as("auto")}
+	if err := accuracy.Record(t.Context(), s.Config, io.Discard); err != nil {
+		t.Fatal(err)
+	}
+	if err := accuracy.Check(t.Context(), s.Config, io.Discard); err != nil {
+		t.Errorf("the same model failed: %v", err)
+	}
+	s.Models = []accuracy.Model{oracle{lessBPM: 0, moreMS: 7}.as("auto")}
+	wantAll(t, fmt.Sprint(accuracy.Check(t.Context(), s.Config, io.Discard)),
+		"cloud `auto` on seated (1): MAE, bpm is 0.92, recorded as 0.42",
+		"cloud `auto` on heart-sounds (1 simulated): Median error, ms is 7.0, recorded as 5.0")
 }

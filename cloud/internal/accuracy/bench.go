@@ -3,10 +3,8 @@ package accuracy
 import (
 	"bytes"
 	"context"
-	"encoding/json"
 	"fmt"
 	"io"
-	"maps"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -16,40 +14,48 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/farpulse/farpulse/cloud/internal/infer/derive"
 	"github.com/farpulse/farpulse/shared/wire"
 )
 
-// bench runs the edge and the scorer, and keeps the edge's outputs in a scratch folder.
+// bench runs the edge, the models and the scorer, and keeps what they give for the next section.
 type bench struct {
-	edge, scorer, data, scratch string
-	groups                      []group
+	Config
+	out                   io.Writer
+	scorer, data, scratch string
+	groups                []group
+	// runs holds what the models gave, by the path of their rates.
+	runs map[string]*run
 }
 
-func openBench(paths Paths) (*bench, error) {
-	shared, err := filepath.Abs(paths.Shared)
+func openBench(c Config, out io.Writer) (*bench, error) {
+	shared, err := filepath.Abs(c.Shared)
 	if err != nil {
 		return nil, err
 	}
-	b := &bench{edge: paths.Edge, scorer: filepath.Join(shared, "tools", "score"), data: filepath.Join(shared, "data")}
+	b := &bench{Config: c, out: out, scorer: filepath.Join(shared, "tools", "score"), data: filepath.Join(shared, "data"), runs: map[string]*run{}}
 	if _, err := os.Stat(b.scorer); err != nil {
 		return nil, fmt.Errorf("there is no scorer at %s: set FARPULSE_SHARED to the folder of reference recordings", b.scorer)
 	}
-	if _, err := os.Stat(b.edge); err != nil {
-		return nil, fmt.Errorf("there is no %s: run `make build`, and this from the repository's root", b.edge)
+	if _, err := os.Stat(b.Edge); err != nil {
+		return nil, fmt.Errorf("there is no %s: run `make build`, and this from the repository's root", b.Edge)
 	}
 	manifest, err := readRecords(filepath.Join(b.data, "manifest.csv"))
 	if err != nil {
 		return nil, err
 	}
-	people, err := readRecords(paths.People)
+	people, err := readRecords(c.People)
 	if err != nil {
 		return nil, fmt.Errorf("cannot tell which people are unseen: %w", err)
 	}
 	if len(people) > 0 && (people[0]["set"] == "" || people[0]["person"] == "") {
-		return nil, fmt.Errorf("%s needs the columns set, person and use", paths.People)
+		return nil, fmt.Errorf("%s needs the columns set, person and use", c.People)
 	}
 	if b.groups, err = makeGroups(manifest, people); err != nil {
-		return nil, fmt.Errorf("%s: %w", paths.People, err)
+		return nil, fmt.Errorf("%s: %w", c.People, err)
+	}
+	for i := range b.groups {
+		b.groups[i].recordings = b.groups[i].recordings[:b.bound(len(b.groups[i].recordings))]
 	}
 	b.scratch, err = os.MkdirTemp("", "farpulse-accuracy-")
 	return b, err
@@ -57,63 +63,88 @@ func openBench(paths Paths) (*bench, error) {
 
 func (b *bench) close() { _ = os.RemoveAll(b.scratch) }
 
-// outputPath is where the rows of one recording are kept, under the name of a run.
-func (b *bench) outputPath(run string, recording record) string {
-	return filepath.Join(b.scratch, run+"_"+strings.ReplaceAll(recording["file"], "/", "_")+".csv")
+func (b *bench) bound(count int) int {
+	if b.Most > 0 {
+		return min(count, b.Most)
+	}
+	return count
 }
 
-// analyze runs one method on every recording, with the arguments that the scorer would give.
-func (b *bench) analyze(ctx context.Context, method wire.Method) error {
+// unseen gives the people of a set who were not trained on. It may hold nobody.
+func (b *bench) unseen(set string) group {
+	if i := slices.IndexFunc(b.groups, func(g group) bool { return g.set == set && g.unseen }); i >= 0 {
+		return b.groups[i]
+	}
+	return group{set: set}
+}
+
+// dataPath leaves alone the absolute paths of simulated trials.
+func (b *bench) dataPath(path string) string {
+	if filepath.IsAbs(path) {
+		return path
+	}
+	return filepath.Join(b.data, path)
+}
+
+// outputPath is where the rows of one recording are kept, under the name of a run.
+func (b *bench) outputPath(run string, recording record) string {
+	return filepath.Join(b.scratch, run+"_"+strings.ReplaceAll(recording["file"], "/", "_")+".out")
+}
+
+// wireRun names the messages that the edge would publish.
+const wireRun = "wire"
+
+// inParallel works on as many items at a time as there are processors.
+func inParallel[T any](ctx context.Context, items []T, work func(context.Context, T) error) error {
 	jobs, ctx := errgroup.WithContext(ctx)
 	jobs.SetLimit(runtime.GOMAXPROCS(0))
-	started := map[string]bool{}
-	for _, g := range b.groups {
-		for _, recording := range g.recordings {
-			if started[recording["file"]] {
-				continue
-			}
-			started[recording["file"]] = true
-			jobs.Go(func() error {
-				args := []string{"analyze", "--csv", "--method", string(method), filepath.Join(b.data, recording["file"])}
-				rows, err := output(ctx, b.edge, append(args, strings.Fields(recording["args"])...)...)
-				if err != nil {
-					return err
-				}
-				return os.WriteFile(b.outputPath(string(method), recording), rows, 0o600)
-			})
-		}
+	for _, item := range items {
+		jobs.Go(func() error { return work(ctx, item) })
 	}
 	return jobs.Wait()
 }
 
-// table is the scorer's JSON: figures by line, as in table["seated.hr"]["mae"].
-type table map[string]map[string]float64
-
-// score has the scorer rate the kept outputs of a run. The manifest names them
-// in place of the recordings, so the command to score is cat.
-func (b *bench) score(ctx context.Context, run string, recordings []record) (table, error) {
-	var manifest []record
-	for _, recording := range recordings {
-		r := maps.Clone(recording)
-		r["file"], r["args"] = b.outputPath(run, recording), ""
-		if r["beats"] != "" {
-			r["beats"] = filepath.Join(b.data, r["beats"])
+// analyze runs a method on the recordings that it has not read yet, with the arguments that the scorer would give.
+func (b *bench) analyze(ctx context.Context, method wire.Method, recordings []record) error {
+	return inParallel(ctx, recordings, func(ctx context.Context, recording record) error {
+		path := b.outputPath(string(method), recording)
+		if _, err := os.Stat(path); err == nil {
+			return nil
 		}
-		manifest = append(manifest, r)
-	}
-	if err := writeRecords(filepath.Join(b.scratch, "manifest.csv"), slices.Sorted(maps.Keys(manifest[0])), manifest); err != nil {
-		return nil, err
-	}
-	sets := strings.Join(distinct(manifest, "set"), ",")
-	text, err := output(ctx, b.scorer, "--data", b.scratch, "--sets", sets, "--json", "--", "cat")
+		source := append([]string{b.dataPath(recording["file"])}, strings.Fields(recording["args"])...)
+		if scenario := recording["scenario"]; scenario != "" {
+			source = []string{"--simulate", scenario}
+		}
+		format := "--csv"
+		if method == wire.MethodAuto {
+			format = "--wire"
+		}
+		text, err := output(ctx, b.Edge, append([]string{"analyze", format, "--method", string(method)}, source...)...)
+		if err != nil {
+			return err
+		}
+		if method != wire.MethodAuto {
+			return os.WriteFile(path, text, 0o600)
+		}
+		if err := os.WriteFile(b.outputPath(wireRun, recording), text, 0o600); err != nil {
+			return err
+		}
+		return writeReadings(path, text)
+	})
+}
+
+func writeReadings(path string, messages []byte) error {
+	rows := [][]string{wire.CSVColumns()}
+	err := derive.ReadLines(bytes.NewReader(messages), func(message wire.Data) error {
+		for _, reading := range message.Readings {
+			rows = append(rows, reading.CSVCells())
+		}
+		return nil
+	})
 	if err != nil {
-		return nil, err
+		return err
 	}
-	var t table
-	if err := json.Unmarshal(text, &t); err != nil {
-		return nil, fmt.Errorf("%s gave no table: %w", b.scorer, err)
-	}
-	return t, nil
+	return writeRows(path, rows)
 }
 
 func output(ctx context.Context, program string, args ...string) ([]byte, error) {
@@ -122,20 +153,7 @@ func output(ctx context.Context, program string, args ...string) ([]byte, error)
 	command.Stderr = &complaint
 	text, err := command.Output()
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w: %s", command, err, bytes.TrimSpace(complaint.Bytes()))
+		return nil, fmt.Errorf("%.300s: %w: %s", command, err, bytes.TrimSpace(complaint.Bytes()))
 	}
 	return text, nil
-}
-
-// print lays the table out as the scorer does, and adds who was scored.
-func (t table) print(out io.Writer, g group) {
-	for _, line := range slices.Sorted(maps.Keys(t)) {
-		fmt.Fprintf(out, "%-12s", line)
-		for _, name := range []string{"coverage", "mae", "median", "within", "constant", "found", "false", "phantom"} {
-			if value, ok := t[line][name]; ok {
-				fmt.Fprintf(out, " %s %.3g ", name, value)
-			}
-		}
-		fmt.Fprintf(out, " (%s)\n", g.people)
-	}
 }

@@ -3,6 +3,7 @@ package accuracy
 import (
 	"context"
 	"maps"
+	"math"
 	"strconv"
 
 	"github.com/farpulse/farpulse/shared/wire"
@@ -41,6 +42,9 @@ func (b *bench) calibrate(ctx context.Context) ([]band, error) {
 		if current.meanConfidence, err = b.keepBand(current, pooled); err != nil {
 			return nil, err
 		}
+		if math.IsNaN(current.meanConfidence) {
+			continue
+		}
 		t, err := b.score(ctx, "band", pooled)
 		if err != nil {
 			return nil, err
@@ -52,7 +56,7 @@ func (b *bench) calibrate(ctx context.Context) ([]band, error) {
 	return bands, nil
 }
 
-// keepBand writes the run "band": the readings of auto that lie in the band.
+// keepBand writes the run "band": the readings of auto that lie in the band. Without any, their mean is NaN.
 func (b *bench) keepBand(wanted band, recordings []record) (meanConfidence float64, err error) {
 	count, total := 0.0, 0.0
 	for _, recording := range recordings {

@@ -19,12 +19,16 @@ func TestMargins(t *testing.T) {
 		{headingFound, "86.0", "83.7", true},
 		{headingFalse, "0.7", "1.3", false},
 		{headingFalse, "0.7", "2.0", true},
+		{headingInterval, "8.0", "8.2", false},
+		{headingInterval, "8.0", "8.3", true},
+		{headingBeats, "60.0", "58.0", true},
+		{headingBeats, "60.0", noFigure, true},
 		{headingPhantom, "5", "1", true},
 		{headingWithin, noFigure, "95.0", false},
 		{headingWithin, noFigure, "60.0", true},
 		{headingMAE, "about 1", "0.50", true},
 	} {
-		if got := isWorse(c.heading, c.was, c.now); got != c.worse {
+		if got := (holding{slack: 1}).isWorse(c.heading, c.was, c.now); got != c.worse {
 			t.Errorf("%+v: got %v", c, got)
 		}
 	}
@@ -32,8 +36,8 @@ func TestMargins(t *testing.T) {
 
 func TestARowCannotVanishUnnoticed(t *testing.T) {
 	const head = "| Set | People | Method | MAE, bpm |\n"
-	got := regressions(head+"| a | x | `auto` | 1 |\n", head+"| b | x | `auto` | 1 |\n")
-	if want := []string{"a (x): recorded, but not measured", "b (x): measured, but not recorded"}; !slices.Equal(got, want) {
+	got := holding{}.regressions(head+"| a | x | `auto` | 1 |\n", head+"| b | x | `auto` | 1 |\n")
+	if want := []string{"`auto` on a (x): recorded, but not measured", "`auto` on b (x): measured, but not recorded"}; !slices.Equal(got, want) {
 		t.Errorf("got %q", got)
 	}
 }

@@ -6,29 +6,28 @@ import (
 	"strings"
 )
 
-const (
-	beginMarker = "<!-- scores:begin -->"
-	endMarker   = "<!-- scores:end -->"
-)
+// part is a Markdown page cut at the markers of one section. Before and after hold the markers.
+type part struct{ before, text, after string }
 
-// page is a Markdown page cut at its markers.
-type page struct{ before, scores, after string }
-
-func emptyPage() page { return page{after: "\n"} }
-
-func readPage(path string) (page, error) {
+func readPart(path, name string) (part, error) {
 	text, err := os.ReadFile(path)
 	if err != nil {
-		return page{}, err
+		return part{}, err
 	}
-	before, rest, _ := strings.Cut(string(text), beginMarker)
-	scores, after, ok := strings.Cut(rest, endMarker)
+	begin, end := "<!-- "+name+":begin -->", "<!-- "+name+":end -->"
+	before, rest, _ := strings.Cut(string(text), begin)
+	inside, after, ok := strings.Cut(rest, end)
 	if !ok {
-		return page{}, fmt.Errorf("%s needs the line %s and, below it, %s", path, beginMarker, endMarker)
+		return part{}, fmt.Errorf("%s needs the line %s and, below it, %s", path, begin, end)
 	}
-	return page{before: before, scores: scores, after: after}, nil
+	return part{before: before + begin, text: inside, after: end + after}, nil
 }
 
-func (p page) write(path string) error {
-	return os.WriteFile(path, []byte(p.before+beginMarker+p.scores+endMarker+p.after), 0o644)
+// writePart reads the page anew, since it may have been edited in the minutes that a section takes.
+func writePart(path, name, text string) error {
+	p, err := readPart(path, name)
+	if err != nil {
+		return err
+	}
+	return os.WriteFile(path, []byte(p.before+"\n<!-- `make accuracy` writes this part. -->\n"+text+"\n"+p.after), 0o644)
 }

@@ -13,7 +13,7 @@ const singleFile = "seated/s01.csv"
 // record is a row of a CSV file, by heading.
 type record map[string]string
 
-func readRecords(path string) ([]record, error) {
+func readRows(path string) ([][]string, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
@@ -23,6 +23,11 @@ func readRecords(path string) ([]record, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
+	return rows, nil
+}
+
+func readRecords(path string) ([]record, error) {
+	rows, err := readRows(path)
 	var records []record
 	for i := 1; i < len(rows); i++ {
 		r := record{}
@@ -31,15 +36,11 @@ func readRecords(path string) ([]record, error) {
 		}
 		records = append(records, r)
 	}
-	return records, nil
+	return records, err
 }
 
 // writeRecords writes the named columns.
 func writeRecords(path string, headings []string, records []record) error {
-	file, err := os.Create(path)
-	if err != nil {
-		return err
-	}
 	rows := [][]string{headings}
 	for _, r := range records {
 		var cells []string
@@ -47,6 +48,14 @@ func writeRecords(path string, headings []string, records []record) error {
 			cells = append(cells, r[heading])
 		}
 		rows = append(rows, cells)
+	}
+	return writeRows(path, rows)
+}
+
+func writeRows(path string, rows [][]string) error {
+	file, err := os.Create(path)
+	if err != nil {
+		return err
 	}
 	if err := csv.NewWriter(file).WriteAll(rows); err != nil {
 		_ = file.Close()
@@ -77,6 +86,8 @@ type group struct {
 	people     string
 	recordings []record
 	unseen     bool
+	// flatters marks a set that holds people who were trained on, and whose others have a group of their own.
+	flatters bool
 	// printedOnly keeps a group off the page.
 	printedOnly bool
 }
@@ -105,6 +116,7 @@ func makeGroups(manifest, people []record) ([]group, error) {
 			whole.people = fmt.Sprintf("all %d, not trained on, %d in validation", count(all), count(validation))
 		}
 		if len(trained) > 0 && len(validation) > 0 {
+			whole.flatters = true
 			groups = append(groups, group{
 				set: set, people: fmt.Sprintf("%d in validation, not trained on", count(validation)), recordings: validation, unseen: true,
 			})
