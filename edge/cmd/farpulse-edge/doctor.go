@@ -112,8 +112,8 @@ func (c *doctorCmd) findCard(ctx context.Context, streams console, host machine)
 		return false, err
 	}
 	radars = slices.DeleteFunc(radars, func(r doctor.Radar) bool { return r.Family != "ti" || r.Port == "" })
-	if i := slices.IndexFunc(findings, func(f doctor.Finding) bool { return f.Err != nil && f.Port.IsTICommandPort() }); i >= 0 && len(radars) == 0 {
-		return false, findings[i].Err
+	if len(radars) == 0 && (c.Radar.Port != "" || slices.ContainsFunc(findings, func(f doctor.Finding) bool { return f.Err != nil && f.Port.IsTICommandPort() })) {
+		return false, doctor.WhyNoRadar(findings)
 	}
 	profile := "PROFILE"
 	switch c.Radar.Model = "dca1000"; {

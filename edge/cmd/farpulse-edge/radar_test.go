@@ -175,6 +175,7 @@ func TestDoctorFindsADCA1000AndItsRadarAndStartsThemOnlyWithAProfile(t *testing.
 		d.expect("doctor "+addresses, exitFault, "no DCA1000 at "+at.Card, "check its power and cable")
 		card.Plug()
 		d.expect("doctor --radar dca1000 "+addresses, 0, "FPGA 2.8", "No TI radar answers", "--radar-cfg PROFILE\n")
+		d.expect("doctor --port HUB/ttyACM7 "+addresses, exitFault, "FPGA 2.8", "ttyACM7: no such port")
 		board := d.plugTI(titest.Options{Platform: "xWR18xx"})
 		d.expect("doctor "+addresses, 0, "doctor --radar dca1000 --port ttyACM0 "+addresses+" --radar-cfg 1843-raw\n")
 		if slices.ContainsFunc(card.Heard(), func(c dcatest.Command) bool { return c.Code != dcatest.CodePing && c.Code != dcatest.CodeVersion }) ||
