@@ -23,6 +23,7 @@ PACKAGES := $(MODULES:%=./%/...)
 # The race detector slows these tenfold, so their long tests are tagged !race and run apart.
 NUMERIC_PACKAGES := ./shared/dsp/... $(patsubst %,./edge/internal/%/...,chest vitals pipeline classic radar/sim trainset)
 NUMERIC_PACKAGES += $(patsubst %,./edge/internal/%/...,claims doctor $(addprefix radar/,ti dca1000 matfile seeed xethru cw live))
+NUMERIC_PACKAGES += $(patsubst %,./cloud/internal/infer/%/...,auto bilstm cnn1d mibinet rate rhythm transformer)
 LDFLAGS = -X main.version=$(VERSION)
 NPM := npm --prefix dashboards
 NODE_MODULES := dashboards/node_modules/.package-lock.json
@@ -32,7 +33,7 @@ PYTHON_SOURCES := . ../../shared/dsp/testdata
 ACCURACY := go run ./cloud/internal/accuracy/cmd/accuracy
 
 .PHONY: build app runtime demo tools test test-go test-web lint lint-go lint-web lint-python lint-shell \
-	accuracy accuracy-check train bench fuzz install dist clean
+	accuracy accuracy-check train train-rhythm bench fuzz install dist clean
 .DELETE_ON_ERROR:
 
 build: app runtime
@@ -97,7 +98,7 @@ lint-shell:
 	$(TOOLS)/bin/shellcheck .ci/run scripts/*.sh
 
 accuracy: build
-	$(ACCURACY)
+	$(ACCURACY) $(ARGS)
 
 accuracy-check: build
 	$(ACCURACY) --check
@@ -107,6 +108,9 @@ train: $(TOOLS)/train-venv/installed
 	cd cloud/training && MALLOC_TRIM_THRESHOLD_=4000000000 MALLOC_MMAP_THRESHOLD_=1000000000 \
 		../../$(TOOLS)/train-venv/bin/python -m $(if $(MODEL),models $(MODEL),pulse) --work ../../$(TOOLS)/train \
 		--data "$(abspath $(or $(FARPULSE_SHARED),../shared))/data" $(ARGS)
+
+train-rhythm:
+	go run ./cloud/internal/infer/rhythm/cmd/fit $(ARGS)
 
 $(TOOLS)/train-venv/installed: cloud/training/requirements.txt
 	python3 -m venv --clear $(@D)

@@ -29,6 +29,9 @@ type serveCmd struct {
 	PublicMQTT     string `placeholder:"URL" group:"Access" help:"Where devices reach the broker, for enrolment codes: tcp://HOST:PORT or tls://HOST:PORT."`
 	AllowPlainText bool   `group:"Access" help:"Allow unencrypted connections beyond this machine."`
 
+	modelFlags   `embed:""`
+	ModelWorkers int `placeholder:"N" group:"Models" help:"Run this many models at once. The default is one for each core."`
+
 	Broker     string `placeholder:"URL" group:"Outside services" help:"Use this MQTT broker instead of the embedded one: tcp://HOST:PORT or tls://HOST:PORT."`
 	BrokerUser string `placeholder:"USER" group:"Outside services" help:"The cloud's user on that broker. FARPULSE_BROKER_PASSWORD holds its password."`
 
@@ -78,6 +81,7 @@ func (c *serveCmd) options(getenv func(string) string) service.Options {
 	return service.Options{
 		DataDir: c.Data, HTTP: c.HTTP, MQTT: c.MQTT, PublicURL: c.PublicURL, PublicMQTT: c.PublicMQTT,
 		AllowPlainText: c.AllowPlainText, Webhooks: c.Webhook, SilentAfter: c.SilentAfter,
+		Models: c.catalogue(), ModelWorkers: c.ModelWorkers,
 		AdminToken: strings.TrimSpace(getenv("FARPULSE_ADMIN_TOKEN")),
 		Broker:     broker.Login{URL: c.Broker, User: c.BrokerUser, Password: getenv("FARPULSE_BROKER_PASSWORD")},
 		Influx: series.InfluxConfig{

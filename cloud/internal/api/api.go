@@ -16,6 +16,8 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"github.com/farpulse/farpulse/cloud/internal/alert"
+	"github.com/farpulse/farpulse/cloud/internal/infer/catalogue"
+	"github.com/farpulse/farpulse/cloud/internal/infer/live"
 	"github.com/farpulse/farpulse/cloud/internal/registry"
 	"github.com/farpulse/farpulse/cloud/internal/series"
 )
@@ -36,6 +38,9 @@ type Config struct {
 	Series   series.Store
 	Alerts   *alert.Engine
 	Events   *Hub
+	Models   *catalogue.Catalogue
+	// ModelStatus gives what the model of a device says now.
+	ModelStatus func(registry.Device) live.Status
 	// App is the web app, with index.html at its root.
 	App fs.FS
 	// PublicURL is where browsers reach the server, with no slash at its end.
@@ -88,6 +93,8 @@ func New(ctx context.Context, config Config) *Server {
 	s.app.Patch("/api/v1/devices/:id", s.changeDevice)
 	s.app.Get("/api/v1/devices/:id/vitals", s.vitals)
 	s.app.Get("/api/v1/devices/:id/waveform", s.waveform)
+	s.app.Get("/api/v1/devices/:id/model-values", s.modelValues)
+	s.app.Get("/api/v1/models", s.listModels)
 	s.app.Get("/api/v1/alerts", s.listAlerts)
 	s.app.Post("/api/v1/alerts/:id/acknowledge", s.acknowledge)
 	s.app.Get("/api/v1/events", s.events)

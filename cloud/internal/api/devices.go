@@ -7,6 +7,7 @@ import (
 
 	"github.com/gofiber/fiber/v2"
 
+	"github.com/farpulse/farpulse/cloud/internal/infer/live"
 	"github.com/farpulse/farpulse/cloud/internal/registry"
 	"github.com/farpulse/farpulse/shared/wire"
 )
@@ -25,6 +26,7 @@ type deviceView struct {
 	Origin   *wire.Origin     `json:"origin"`
 	LastSeen *time.Time       `json:"last_seen"`
 	Latest   *wire.Reading    `json:"latest"`
+	Model    live.Status      `json:"model"`
 
 	// These are given only when the device is added.
 	Enrol string     `json:"enrol,omitempty"`
@@ -40,7 +42,7 @@ func (s *Server) view(device registry.Device) deviceView {
 	assignment := device.AssignmentAt(s.Now())
 	view := deviceView{
 		ID: device.ID, Name: device.Name, Setting: device.Setting, Latest: device.Latest.Reading,
-		Person: personView{ID: assignment.PersonID, Name: assignment.PersonName},
+		Person: personView{ID: assignment.PersonID, Name: assignment.PersonName}, Model: s.ModelStatus(device),
 	}
 	var reported wire.Method
 	if view.Latest != nil {
@@ -96,15 +98,32 @@ func (s *Server) addDevice(c *fiber.Ctx) error {
 	return c.Status(http.StatusCreated).JSON(view)
 }
 
+// changeDevice changes nothing unless all that it is given is good.
 func (s *Server) changeDevice(c *fiber.Ctx) error {
-	var body struct{ Method wire.Method }
-	if err := readBody(c, &body, `{"method": "auto"}`); err != nil {
+	var body struct {
+		Method *wire.Method
+		Model  *string
+	}
+	if err := readBody(c, &body, `{"method": "auto", "model": "auto"}`); err != nil {
 		return err
 	}
-	device, err := s.Registry.SetMethod(s.ctx, callerOf(c).Org, c.Params("id"), body.Method)
-	if err != nil {
-		return orMissing(err, "device")
+	if body.Method == nil && body.Model == nil {
+		return badRequest(`give a "method" for the edge, one of %v, or a "model" for the cloud`, wire.Methods())
 	}
-	s.OnSettings(device.ID)
+	device, err := s.deviceOf(c)
+	if err == nil && body.Model != nil {
+		err = s.checkModel(*body.Model)
+	}
+	if err == nil && body.Method != nil {
+		if device, err = s.Registry.SetMethod(s.ctx, device.Org, device.ID, *body.Method); err == nil {
+			s.OnSettings(device.ID)
+		}
+	}
+	if err == nil && body.Model != nil {
+		device, err = s.Registry.SetModel(s.ctx, device.Org, device.ID, *body.Model)
+	}
+	if err != nil {
+		return err
+	}
 	return c.JSON(s.view(device))
 }

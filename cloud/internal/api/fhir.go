@@ -20,10 +20,10 @@ type vitalSign struct {
 	value                *float64
 }
 
-func beginFHIR(out *bufio.Writer) document {
+func beginFHIR(out *bufio.Writer) document[series.Reading] {
 	const bundle = `{"resourceType":"Bundle","type":"collection"`
 	// FHIR forbids an empty array.
-	return &listDocument{out: out, opening: bundle + `,"entry":[`, empty: bundle + `}`, itemsOf: fhirEntries}
+	return &listDocument[series.Reading]{out: out, opening: bundle + `,"entry":[`, empty: bundle + `}`, itemsOf: fhirEntries}
 }
 
 func fhirEntries(r series.Reading) []any {

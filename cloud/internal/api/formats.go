@@ -4,80 +4,70 @@ import (
 	"bufio"
 	"encoding/csv"
 	"encoding/json"
-	"slices"
-
-	"github.com/farpulse/farpulse/cloud/internal/series"
-	"github.com/farpulse/farpulse/shared/wire"
 )
 
 const timeLayout = "2006-01-02T15:04:05.000Z07:00"
 
 // document is an export that is written a page at a time.
-type document interface {
-	add(page []series.Reading) error
+type document[T any] interface {
+	add(page []T) error
 	end() error
 }
 
-type format struct {
+type format[T any] struct {
 	contentType string
-	begin       func(*bufio.Writer) document
+	begin       func(*bufio.Writer) document[T]
 }
 
-func formatNamed(name string) (format, bool) {
-	found, ok := map[string]format{
-		"json": {"application/json", beginJSON},
-		"csv":  {"text/csv; charset=utf-8", beginCSV},
-		"fhir": {"application/fhir+json", beginFHIR},
-	}[name]
-	return found, ok
+const csvType = "text/csv; charset=utf-8"
+
+type csvDocument[T any] struct {
+	out     *csv.Writer
+	cellsOf func(T) []string
 }
 
-type csvDocument struct{ out *csv.Writer }
-
-func beginCSV(out *bufio.Writer) document {
-	d := csvDocument{csv.NewWriter(out)}
-	_ = d.out.Write(slices.Concat([]string{"time"}, wire.CSVColumns(), []string{"origin"})) // a failure shows in the next write
-	return d
+func csvFormat[T any](columns []string, cellsOf func(T) []string) format[T] {
+	return format[T]{csvType, func(out *bufio.Writer) document[T] {
+		d := csvDocument[T]{csv.NewWriter(out), cellsOf}
+		_ = d.out.Write(columns) // a failure shows in the next write
+		return d
+	}}
 }
 
-func (d csvDocument) add(page []series.Reading) error {
-	for _, r := range page {
-		if err := d.out.Write(slices.Concat([]string{r.Time.UTC().Format(timeLayout)}, r.CSVCells(), []string{string(r.Origin)})); err != nil {
+func (d csvDocument[T]) add(page []T) error {
+	for _, row := range page {
+		if err := d.out.Write(d.cellsOf(row)); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (d csvDocument) end() error {
+func (d csvDocument[T]) end() error {
 	d.out.Flush()
 	return d.out.Error()
 }
 
 // listDocument is JSON that ends in one long array.
-type listDocument struct {
+type listDocument[T any] struct {
 	out *bufio.Writer
 	// opening is all that comes before the first item, and empty is the whole document if there is none.
 	opening, empty string
-	itemsOf        func(series.Reading) []any
+	itemsOf        func(T) []any
 	begun          bool
 }
 
-type readingView struct {
-	wire.Reading
-	Origin wire.Origin `json:"origin"`
-	Boot   string      `json:"boot"`
-}
-
-func beginJSON(out *bufio.Writer) document {
-	return &listDocument{out: out, opening: `{"readings":[`, empty: `{"readings":[]}`, itemsOf: func(r series.Reading) []any {
-		return []any{readingView{r.Reading, r.Origin, r.Boot}}
+// jsonFormat is an object whose only member lists the rows.
+func jsonFormat[T any](member string, viewOf func(T) any) format[T] {
+	return format[T]{"application/json", func(out *bufio.Writer) document[T] {
+		opening := `{"` + member + `":[`
+		return &listDocument[T]{out: out, opening: opening, empty: opening + "]}", itemsOf: func(row T) []any { return []any{viewOf(row)} }}
 	}}
 }
 
-func (d *listDocument) add(page []series.Reading) error {
-	for _, reading := range page {
-		for _, item := range d.itemsOf(reading) {
+func (d *listDocument[T]) add(page []T) error {
+	for _, row := range page {
+		for _, item := range d.itemsOf(row) {
 			text, err := json.Marshal(item)
 			if err != nil {
 				return err
@@ -94,7 +84,7 @@ func (d *listDocument) add(page []series.Reading) error {
 	return nil
 }
 
-func (d *listDocument) end() error {
+func (d *listDocument[T]) end() error {
 	last := d.empty
 	if d.begun {
 		last = "]}"

@@ -6,13 +6,14 @@ import (
 	"sync"
 
 	"github.com/farpulse/farpulse/cloud/internal/alert"
+	"github.com/farpulse/farpulse/cloud/internal/infer/live"
 	"github.com/farpulse/farpulse/cloud/internal/registry"
 	"github.com/farpulse/farpulse/shared/wire"
 )
 
 const (
 	maxWatchers   = 256
-	watcherBuffer = 1024
+	watcherBuffer = 2048
 	// A backlog is not live, so an event holds only this many of its newest readings and pieces.
 	maxPerEvent = 60
 )
@@ -49,6 +50,16 @@ func (h *Hub) Data(device registry.Device, messages []wire.Data) {
 }
 
 func newest[T any](items []T) []T { return items[max(0, len(items)-maxPerEvent):] }
+
+type modelEvent struct {
+	DeviceID string      `json:"device_id"`
+	Model    live.Status `json:"model"`
+}
+
+// Model announces what a device's model says now.
+func (h *Hub) Model(device registry.Device, status live.Status) {
+	h.publish(device.Org, "model", modelEvent{device.ID, status})
+}
 
 // Alert announces a new or changed alert.
 func (h *Hub) Alert(changed alert.Alert) { h.publish(changed.Org, "alert", changed) }

@@ -13,6 +13,8 @@ import (
 
 	"github.com/farpulse/farpulse/cloud/internal/alert"
 	ct "github.com/farpulse/farpulse/cloud/internal/cloudtest"
+	"github.com/farpulse/farpulse/cloud/internal/infer/catalogue"
+	"github.com/farpulse/farpulse/cloud/internal/infer/live"
 	"github.com/farpulse/farpulse/cloud/internal/notify"
 	"github.com/farpulse/farpulse/cloud/internal/registry"
 	"github.com/farpulse/farpulse/cloud/internal/series"
@@ -68,6 +70,10 @@ func newRig(t *testing.T) *rig {
 		Alerts: alert.New(alert.Config{
 			DB: db, Registry: devices, Outbox: notify.New(notify.Config{Now: clock.Now}), Rules: rules.HomeCare(), Now: clock.Now, OnChange: hub.Alert,
 		}),
+		Models: catalogue.Open(t.Context(), catalogue.Options{Runtime: "absent"}),
+		ModelStatus: func(d registry.Device) live.Status {
+			return live.Status{Name: live.Chosen(d), Reason: live.ReasonNoRuntime}
+		},
 		PublicURL: url, BrokerURL: "tcp://127.0.0.1:1", OnSettings: func(string) {}, Health: func(context.Context) error { return nil },
 		Metrics: prometheus.NewRegistry(), Now: clock.Now, Log: new(ct.Log).Logger(),
 	})

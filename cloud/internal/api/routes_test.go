@@ -21,21 +21,23 @@ type expectation struct {
 
 func routeTable() map[string]expectation {
 	return map[string]expectation{
-		"GET /healthz":                         {"", 200, 200, 200},
-		"GET /metrics":                         {"", 401, 200, 200},
-		"GET /api/v1/openapi.json":             {"", 401, 200, 200},
-		"POST /api/v1/session":                 {`{"token": "admin"}`, 204, 204, 204},
-		"GET /api/v1/session":                  {"", 401, 200, 200},
-		"DELETE /api/v1/session":               {"", 401, 204, 204},
-		"POST /api/v1/login-links":             {"", 401, 200, 200},
-		"GET /api/v1/devices":                  {"", 401, 200, 200},
-		"POST /api/v1/devices":                 {`{"name": "Van 2", "setting": "vehicle"}`, 401, 201, 201},
-		"PATCH /api/v1/devices/{id}":           {`{"method": "fft"}`, 401, 404, 200},
-		"GET /api/v1/devices/{id}/vitals":      {"", 401, 404, 200},
-		"GET /api/v1/devices/{id}/waveform":    {"", 401, 404, 200},
-		"GET /api/v1/alerts":                   {"", 401, 200, 200},
-		"POST /api/v1/alerts/{id}/acknowledge": {"", 401, 404, 200},
-		"GET /api/v1/events":                   {"", 401, 200, 200},
+		"GET /healthz":                          {"", 200, 200, 200},
+		"GET /metrics":                          {"", 401, 200, 200},
+		"GET /api/v1/openapi.json":              {"", 401, 200, 200},
+		"POST /api/v1/session":                  {`{"token": "admin"}`, 204, 204, 204},
+		"GET /api/v1/session":                   {"", 401, 200, 200},
+		"DELETE /api/v1/session":                {"", 401, 204, 204},
+		"POST /api/v1/login-links":              {"", 401, 200, 200},
+		"GET /api/v1/devices":                   {"", 401, 200, 200},
+		"POST /api/v1/devices":                  {`{"name": "Van 2", "setting": "vehicle"}`, 401, 201, 201},
+		"PATCH /api/v1/devices/{id}":            {`{"method": "fft"}`, 401, 404, 200},
+		"GET /api/v1/devices/{id}/vitals":       {"", 401, 404, 200},
+		"GET /api/v1/devices/{id}/waveform":     {"", 401, 404, 200},
+		"GET /api/v1/devices/{id}/model-values": {"", 401, 404, 200},
+		"GET /api/v1/models":                    {"", 401, 200, 200},
+		"GET /api/v1/alerts":                    {"", 401, 200, 200},
+		"POST /api/v1/alerts/{id}/acknowledge":  {"", 401, 404, 200},
+		"GET /api/v1/events":                    {"", 401, 200, 200},
 	}
 }
 
@@ -69,6 +71,7 @@ func TestTableAndDescriptionListEveryRoute(t *testing.T) {
 func TestEveryRouteAgainstEveryCaller(t *testing.T) {
 	r, document := newRig(t), loadDescription(t)
 	r.receive(slices.Concat(r.edge.Pulse(60, 150), r.edge.Pulse(60, 35)))
+	r.storeModelValues()
 	alertID := ct.JSON[struct{ Alerts []struct{ ID string } }](r.admin, "GET /api/v1/alerts", "").Alerts[0].ID
 	ids := strings.NewReplacer("devices/{id}", "devices/"+r.device.ID, "alerts/{id}", "alerts/"+alertID)
 	wrongCookie := ct.Client{T: t, URL: r.PublicURL, Headers: map[string]string{"Cookie": cookieName + "=admin", csrfHeader: "1"}}
@@ -132,6 +135,10 @@ func TestBadRequestsNameTheirCure(t *testing.T) {
 		{add, `{"name": "` + strings.Repeat("a", 101) + `"}`, 400, "1 to 100"},
 		{add, `{"name": "a", "setting": "boat"}`, 400, "vehicle"},
 		{"PATCH /api/v1/devices/" + r.device.ID, `{"method": "guess"}`, 400, "harmonic"},
+		{"PATCH /api/v1/devices/" + r.device.ID, `{"model": "edge"}`, 400, "mibinet or none"},
+		{"PATCH /api/v1/devices/" + r.device.ID, `{}`, 400, "model"},
+		{r.get("/model-values?kind=waves"), "", 400, "hrv"},
+		{r.get("/model-values?format=fhir"), "", 400, "json or csv"},
 		{"GET /api/v1/devices/none/vitals", "", 404, "GET /api/v1/devices lists"},
 		{r.get("/vitals?from=yesterday"), "", 400, "RFC 3339"},
 		{r.get("/vitals?from=2026-01-02T00:00:00Z&to=2026-01-01T00:00:00Z"), "", 400, "swap"},

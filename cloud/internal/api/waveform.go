@@ -39,11 +39,11 @@ func (s *Server) waveform(c *fiber.Ctx) error {
 	if device.Latest.Boot == "" {
 		return c.JSON(fiber.Map{"pieces": views})
 	}
-	within := series.Range{Device: device.ID}
+	within := series.Range{Device: device.ID, Boot: device.Latest.Boot}
 	if latest := device.Latest.Reading; latest != nil {
 		within.From = latest.Time.Add(-time.Hour) // else a boot without phase would search the whole history
 	}
-	pieces, err := s.Series.LastPhase(s.ctx, device.Org, within, device.Latest.Boot, seconds*maxPiecesPerSecond)
+	pieces, err := s.Series.LastPhase(s.ctx, device.Org, within, seconds*maxPiecesPerSecond)
 	if err != nil {
 		return err
 	}

@@ -24,6 +24,8 @@ const (
 	maxQueueBytes    = 64 << 20
 	maxBatchMessages = 1024 // within wire.MaxAckEntries
 	maxBatchBytes    = 2 << 20
+	// shortQueueMessages may gather during one commit without any delay to speak of.
+	shortQueueMessages = 64
 )
 
 // outcome is what became of a message, as the metrics name it.
@@ -103,6 +105,9 @@ func (in *Ingester) Offer(topic string, payload []byte) {
 
 // Failing reports whether the latest batch could not be committed.
 func (in *Ingester) Failing() bool { return in.failing.Load() }
+
+// Behind reports whether messages are piling up.
+func (in *Ingester) Behind() bool { return len(in.queue) > shortQueueMessages }
 
 // Run commits until ctx ends. What is then still queued was never acknowledged, so the edges keep it.
 func (in *Ingester) Run(ctx context.Context) {

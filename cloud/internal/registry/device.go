@@ -44,6 +44,8 @@ type Device struct {
 	// Method is empty until someone chooses one.
 	Method           wire.Method
 	SettingsRevision uint64
+	// Model is the cloud's model that reads it, and empty until someone chooses one.
+	Model string
 	// Assignments are in order of time, and never empty.
 	Assignments []Assignment
 	// LastSeen is by the cloud's clock, and zero if the device has never sent data.
@@ -62,14 +64,14 @@ func (d Device) AssignmentAt(at time.Time) Assignment {
 }
 
 const selectDevices = `
-	SELECT id, org_id, name, setting, secret, method, settings_revision, last_seen_at, latest,
+	SELECT id, org_id, name, setting, secret, method, settings_revision, model, last_seen_at, latest,
 		(SELECT json_group_array(json_object('from_ms', from_at, 'person_id', person_id, 'person_name', people.name) ORDER BY from_at)
 		FROM assignments JOIN people ON people.id = person_id WHERE device_id = devices.id)
 	FROM devices `
 
 func deviceColumns(d *Device) []any {
 	return []any{
-		&d.ID, &d.Org, &d.Name, &d.Setting, (*[]byte)(&d.Secret), &d.Method, &d.SettingsRevision,
+		&d.ID, &d.Org, &d.Name, &d.Setting, (*[]byte)(&d.Secret), &d.Method, &d.SettingsRevision, &d.Model,
 		database.Time(&d.LastSeen), database.JSON(&d.Latest), database.JSON(&d.Assignments),
 	}
 }
@@ -132,6 +134,14 @@ func (r *Registry) SetMethod(ctx context.Context, org Org, id string, method wir
 	err := r.db.Exec(ctx, `UPDATE devices SET method = ?, settings_revision = max(settings_revision + 1, ?) WHERE org_id = ? AND id = ?`,
 		method, r.now().UnixMilli(), org, id)
 	if err != nil {
+		return Device{}, err
+	}
+	return r.Device(ctx, org, id)
+}
+
+// SetModel chooses the cloud's model that reads a device. The caller knows which there are.
+func (r *Registry) SetModel(ctx context.Context, org Org, id, model string) (Device, error) {
+	if err := r.db.Exec(ctx, `UPDATE devices SET model = ? WHERE org_id = ? AND id = ?`, model, org, id); err != nil {
 		return Device{}, err
 	}
 	return r.Device(ctx, org, id)

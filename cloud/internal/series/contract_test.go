@@ -86,7 +86,7 @@ func (s tested) readings(org registry.Org, within series.Range) (all []series.Re
 }
 
 func (s tested) phase(org registry.Org, device, boot string, limit int) []series.Phase {
-	pieces, err := s.store.LastPhase(s.Context(), org, series.Range{Device: device}, boot, limit)
+	pieces, err := s.store.LastPhase(s.Context(), org, series.Range{Device: device, Boot: boot}, limit)
 	ct.OK(s, err)
 	return pieces
 }
@@ -95,6 +95,7 @@ func runContract(t *testing.T, open func() (series.Store, error)) {
 	for name, clause := range map[string]func(tested){
 		"every value comes back exactly": keepsValues, "a write can be repeated": repeats, "overlapping boots stay whole": keepsBootsApart,
 		"ranges are half open": bounds, "organisations and devices are apart": keepsOwnersApart,
+		"the values of models come back exactly": keepsModelValues, "the values of models keep their owners": keepsModelValuesApart,
 	} {
 		t.Run(name, func(t *testing.T) {
 			store, err := open()
@@ -135,6 +136,7 @@ func keepsBootsApart(s tested) {
 	}
 	s.write(b, a)
 	ct.Equal(s, "readings", s.readings(org, series.Range{Device: "overlap"}), want)
+	ct.Equal(s, "one boot", s.readings(org, series.Range{Device: "overlap", Boot: "b"}), b.Readings)
 	ct.Equal(s, "phase", s.phase(org, "overlap", "b", 100), b.Phase)
 }
 

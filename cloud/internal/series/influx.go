@@ -74,6 +74,10 @@ func (s *influxStore) Write(ctx context.Context, org registry.Org, batch Batch) 
 		}
 		points = append(points, write.NewPoint("farpulse_phase", tags(org, p.Source), map[string]any{"piece": string(piece)}, p.Time))
 	}
+	return s.writePoints(ctx, points)
+}
+
+func (s *influxStore) writePoints(ctx context.Context, points []*write.Point) error {
 	for request := range slices.Chunk(points, pointsPerRequest) {
 		err := s.writer.WritePoint(ctx, request...)
 		if err != nil && isBeyondRetention(err) {
@@ -117,24 +121,28 @@ func readingFields(r wire.Reading) map[string]any {
 	return fields
 }
 
-func where(within Range) string {
+func where(org registry.Org, within Range) (clause string, params map[string]string) {
 	from, to := within.boundsMS()
-	return fmt.Sprintf(`WHERE "org" = $org AND "device" = $device AND time >= %dms AND time < %dms`, from, to)
+	clause = fmt.Sprintf(`WHERE "org" = $org AND "device" = $device AND time >= %dms AND time < %dms`, from, to)
+	params = map[string]string{"org": string(org), "device": within.Device}
+	if within.Boot != "" {
+		clause, params["boot"] = clause+` AND "boot" = $boot`, within.Boot
+	}
+	return clause, params
 }
 
 func (s *influxStore) FirstReadings(ctx context.Context, org registry.Org, within Range, limit int) ([]Reading, error) {
-	return queryRows[Reading](ctx, s, fmt.Sprintf(`SELECT * FROM "farpulse_reading" %s ORDER BY time ASC LIMIT %d`, where(within), limit),
-		map[string]string{"org": string(org), "device": within.Device})
+	clause, params := where(org, within)
+	return queryRows[Reading](ctx, s, fmt.Sprintf(`SELECT * FROM "farpulse_reading" %s ORDER BY time ASC LIMIT %d`, clause, limit), params)
 }
 
-func (s *influxStore) LastPhase(ctx context.Context, org registry.Org, within Range, boot string, limit int) ([]Phase, error) {
+func (s *influxStore) LastPhase(ctx context.Context, org registry.Org, within Range, limit int) ([]Phase, error) {
 	type row struct {
 		Source
 		Piece string
 	}
-	rows, err := queryRows[row](ctx, s,
-		fmt.Sprintf(`SELECT * FROM "farpulse_phase" %s AND "boot" = $boot ORDER BY time DESC LIMIT %d`, where(within), limit),
-		map[string]string{"org": string(org), "device": within.Device, "boot": boot})
+	clause, params := where(org, within)
+	rows, err := queryRows[row](ctx, s, fmt.Sprintf(`SELECT * FROM "farpulse_phase" %s ORDER BY time DESC LIMIT %d`, clause, limit), params)
 	pieces := make([]Phase, len(rows))
 	for i, row := range rows {
 		pieces[i].Source = row.Source

@@ -1,15 +1,12 @@
-// Package series stores readings and phase, in SQLite or in InfluxDB.
+// Package series stores readings, phase and the values of models, in SQLite or in InfluxDB.
 package series
 
 import (
-	"cmp"
 	"context"
 	"errors"
-	"fmt"
-	"iter"
-	"slices"
 	"time"
 
+	"github.com/farpulse/farpulse/cloud/internal/infer/derive"
 	"github.com/farpulse/farpulse/cloud/internal/registry"
 	"github.com/farpulse/farpulse/shared/wire"
 )
@@ -37,6 +34,13 @@ type Phase struct {
 	wire.Phase
 }
 
+// Value is a stored value of a model. Device, boot, kind, model, version and the millisecond of its time name it.
+type Value struct {
+	Source
+	Time time.Time
+	derive.Value
+}
+
 // Batch is what one write holds.
 type Batch struct {
 	Readings []Reading
@@ -45,7 +49,9 @@ type Batch struct {
 
 // Range selects the data of one device. From is included and To is not. A zero time sets no bound.
 type Range struct {
-	Device   string
+	Device string
+	// Boot, if set, leaves out the others.
+	Boot     string
 	From, To time.Time
 }
 
@@ -65,33 +71,12 @@ type Store interface {
 	Write(ctx context.Context, org registry.Org, batch Batch) error
 	// FirstReadings gives the earliest readings of a range, in order of time.
 	FirstReadings(ctx context.Context, org registry.Org, within Range, limit int) ([]Reading, error)
-	// LastPhase gives the latest pieces of one boot that start in a range, in order of time.
-	LastPhase(ctx context.Context, org registry.Org, within Range, boot string, limit int) ([]Phase, error)
+	// LastPhase gives the latest pieces that start in a range, in order of time.
+	LastPhase(ctx context.Context, org registry.Org, within Range, limit int) ([]Phase, error)
+	// WriteValues is Write for the values of models. Write never waits for it.
+	WriteValues(ctx context.Context, org registry.Org, values []Value) error
+	// FirstValues gives the earliest values of one kind in a range, in order of time.
+	FirstValues(ctx context.Context, org registry.Org, kind derive.Kind, within Range, limit int) ([]Value, error)
 	Ping(ctx context.Context) error
 	Close() error
-}
-
-// Pages gives all the readings of a range, by time and then boot, holding one
-// page in memory. It yields at least once, and stops after an error.
-func Pages(ctx context.Context, store Store, org registry.Org, within Range, pageSize int) iter.Seq2[[]Reading, error] {
-	return func(yield func([]Reading, error) bool) {
-		for rest := within; ; {
-			page, err := store.FirstReadings(ctx, org, rest, pageSize)
-			slices.SortFunc(page, func(a, b Reading) int { return cmp.Or(a.Time.Compare(b.Time), cmp.Compare(a.Boot, b.Boot)) })
-			if err != nil || len(page) < pageSize {
-				yield(page, err)
-				return
-			}
-			// The limit may have split the readings of the last instant: leave them all to the next page.
-			rest.From = page[len(page)-1].Time
-			page = slices.DeleteFunc(page, func(r Reading) bool { return r.Time.Equal(rest.From) })
-			if len(page) == 0 {
-				yield(nil, fmt.Errorf("%d or more readings have the time %s; ask for a range without it", pageSize, rest.From))
-				return
-			}
-			if !yield(page, nil) {
-				return
-			}
-		}
-	}
 }

@@ -5,6 +5,8 @@ import (
 	"database/sql"
 	"embed"
 	"encoding/json"
+	"errors"
+	"io/fs"
 	"path/filepath"
 	"slices"
 
@@ -12,7 +14,7 @@ import (
 	"github.com/farpulse/farpulse/cloud/internal/registry"
 )
 
-//go:embed migrations/*.sql
+//go:embed migrations/*.sql models/migrations/*.sql
 var migrations embed.FS
 
 const (
@@ -20,9 +22,11 @@ const (
 		hr_bpm, hr_confidence, auto_hr_bpm, rr_per_min, pause_s, range_m, track`
 	insertReading = `INSERT OR IGNORE INTO readings (org_id, ` + readingNames + `) VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?)`
 	insertPhase   = `INSERT OR IGNORE INTO phase (org_id, device_id, at, boot, person_id, origin, piece) VALUES (?,?,?,?,?,?,?)`
+	inRange       = `WHERE org_id = ?1 AND device_id = ?2 AND at >= ?3 AND at < ?4 AND ?5 IN ('', boot)`
 )
 
-type sqliteStore struct{ db *database.DB }
+// sqliteStore keeps the values of models in a file of their own, since a file has one writer at a time.
+type sqliteStore struct{ db, models *database.DB }
 
 // OpenSQLite opens the store in a data directory.
 func OpenSQLite(ctx context.Context, dataDir string) (Store, error) {
@@ -30,7 +34,12 @@ func OpenSQLite(ctx context.Context, dataDir string) (Store, error) {
 	if err != nil {
 		return nil, err
 	}
-	return sqliteStore{db}, nil
+	modelMigrations, _ := fs.Sub(migrations, "models") // the name is valid
+	models, err := database.Open(ctx, filepath.Join(dataDir, "models.db"), modelMigrations)
+	if err != nil {
+		return nil, errors.Join(err, db.Close())
+	}
+	return sqliteStore{db, models}, nil
 }
 
 func (s sqliteStore) Write(ctx context.Context, org registry.Org, batch Batch) error {
@@ -77,20 +86,19 @@ func (s sqliteStore) FirstReadings(ctx context.Context, org registry.Org, within
 		}
 	}
 	from, to := within.boundsMS()
-	return database.All(ctx, s.db.Reader, columns, `SELECT `+readingNames+` FROM readings
-		WHERE org_id = ? AND device_id = ? AND at >= ? AND at < ? ORDER BY at LIMIT ?`, org, within.Device, from, to, limit)
+	return database.All(ctx, s.db.Reader, columns, `SELECT `+readingNames+` FROM readings `+inRange+` ORDER BY at LIMIT ?6`,
+		org, within.Device, from, to, within.Boot, limit)
 }
 
-func (s sqliteStore) LastPhase(ctx context.Context, org registry.Org, within Range, boot string, limit int) ([]Phase, error) {
+func (s sqliteStore) LastPhase(ctx context.Context, org registry.Org, within Range, limit int) ([]Phase, error) {
 	columns := func(p *Phase) []any { return []any{&p.Device, &p.Boot, &p.Person, &p.Origin, database.JSON(&p.Phase)} }
 	from, to := within.boundsMS()
-	pieces, err := database.All(ctx, s.db.Reader, columns, `SELECT device_id, boot, person_id, origin, piece FROM phase
-		WHERE org_id = ? AND device_id = ? AND at >= ? AND at < ? AND boot = ? ORDER BY at DESC LIMIT ?`,
-		org, within.Device, from, to, boot, limit)
+	pieces, err := database.All(ctx, s.db.Reader, columns, `SELECT device_id, boot, person_id, origin, piece FROM phase `+inRange+` ORDER BY at DESC LIMIT ?6`,
+		org, within.Device, from, to, within.Boot, limit)
 	slices.Reverse(pieces)
 	return pieces, err
 }
 
 func (s sqliteStore) Ping(ctx context.Context) error { return s.db.Reader.PingContext(ctx) }
 
-func (s sqliteStore) Close() error { return s.db.Close() }
+func (s sqliteStore) Close() error { return errors.Join(s.db.Close(), s.models.Close()) }

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/farpulse/farpulse/cloud/internal/broker"
+	"github.com/farpulse/farpulse/cloud/internal/infer/catalogue"
 	"github.com/farpulse/farpulse/cloud/internal/series"
 )
 
@@ -29,7 +30,12 @@ type Options struct {
 	Broker broker.Login
 	// Influx, if it has a URL, takes the place of SQLite for the time series.
 	Influx series.InfluxConfig
+	Models catalogue.Options
+	// ModelWorkers is how many cores the models may use; 0 is all.
+	ModelWorkers int
 }
+
+const maxModelWorkers = 256
 
 // check refuses what cannot work, before anything is opened, and completes the addresses.
 func (o *Options) check() error {
@@ -64,6 +70,8 @@ func (o *Options) checkCombinations() error {
 		return errors.New("--data is empty; name the directory in which to keep the databases")
 	case o.SilentAfter < time.Second:
 		return fmt.Errorf("--silent-after is %s; give 1s or more", o.SilentAfter)
+	case o.ModelWorkers < 0 || o.ModelWorkers > maxModelWorkers:
+		return fmt.Errorf("--model-workers is %d; give 1 to %d, or leave it out", o.ModelWorkers, maxModelWorkers)
 	case slices.Contains(o.Webhooks, ""):
 		return errors.New("--webhook is empty; give a URL, or leave the flag out")
 	case o.Broker.URL == "" && o.Broker.User != "":

@@ -23,13 +23,15 @@ func testOptions(t *testing.T) Options {
 type running struct {
 	*Service
 	ct.Client
+	log      *ct.Log
 	shutDown func()
 }
 
 func run(t *testing.T, options Options) running {
 	ctx, stop := context.WithCancel(t.Context())
 	t.Cleanup(stop)
-	s, err := Open(ctx, options, new(ct.Log).Logger(), time.Now)
+	log := new(ct.Log)
+	s, err := Open(ctx, options, log.Logger(), time.Now)
 	ct.OK(t, err)
 	done := make(chan error, 1)
 	go func() { done <- s.Run() }()
@@ -39,7 +41,7 @@ func run(t *testing.T, options Options) running {
 		s.Close()
 	})
 	t.Cleanup(shutDown)
-	return running{s, ct.Bearer(t, s.URL, "t"), shutDown}
+	return running{s, ct.Bearer(t, s.URL, "t"), log, shutDown}
 }
 
 type added struct {

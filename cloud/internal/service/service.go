@@ -20,6 +20,8 @@ import (
 	"github.com/farpulse/farpulse/cloud/internal/api"
 	"github.com/farpulse/farpulse/cloud/internal/broker"
 	"github.com/farpulse/farpulse/cloud/internal/database"
+	"github.com/farpulse/farpulse/cloud/internal/infer/catalogue"
+	"github.com/farpulse/farpulse/cloud/internal/infer/live"
 	"github.com/farpulse/farpulse/cloud/internal/ingest"
 	"github.com/farpulse/farpulse/cloud/internal/notify"
 	"github.com/farpulse/farpulse/cloud/internal/registry"
@@ -41,17 +43,19 @@ type Service struct {
 	stop    func()
 	closers []func()
 
-	db       *database.DB
-	registry *registry.Registry
-	series   series.Store
-	listener net.Listener
-	embedded *broker.Embedded
-	link     *broker.Link
-	outbox   *notify.Outbox
-	alerts   *alert.Engine
-	ingester *ingest.Ingester
-	settings *settingsSync
-	api      *api.Server
+	db        *database.DB
+	registry  *registry.Registry
+	series    series.Store
+	listener  net.Listener
+	embedded  *broker.Embedded
+	link      *broker.Link
+	outbox    *notify.Outbox
+	alerts    *alert.Engine
+	ingester  *ingest.Ingester
+	catalogue *catalogue.Catalogue
+	models    *live.Engine
+	settings  *settingsSync
+	api       *api.Server
 }
 
 // Open takes all that the service needs, or says what it could not. The service lives until ctx ends.
@@ -61,12 +65,13 @@ func Open(ctx context.Context, options Options, log *slog.Logger, now func() tim
 	}
 	s := &Service{options: options, log: log, now: now}
 	s.ctx, s.stop = context.WithCancel(ctx)
-	for _, step := range []func() error{s.openStores, s.listen, s.openBroker, s.assemble, s.connect} {
+	for _, step := range []func() error{s.openStores, s.listen, s.openModels, s.openBroker, s.assemble, s.connect} {
 		if err := step(); err != nil {
 			s.Close()
 			return nil, err
 		}
 	}
+	s.reportModels()
 	return s, nil
 }
 
@@ -149,12 +154,17 @@ func (s *Service) assemble() error {
 			alertChanges.WithLabelValues(string(changed.Kind), string(changed.State)).Inc()
 		},
 	})
+	s.models = s.newModelEngine(events, metrics)
 	s.ingester = ingest.New(ingest.Config{
-		Registry: s.registry, Series: s.series, Judge: s.alerts, Send: s.link.Send, OnData: events.Data,
-		Now: s.now, Log: s.log, Metrics: metrics,
+		Registry: s.registry, Series: s.series, Judge: s.alerts, Send: s.link.Send, Now: s.now, Log: s.log, Metrics: metrics,
+		OnData: func(device registry.Device, messages []wire.Data) {
+			events.Data(device, messages)
+			s.models.Offer(device, messages)
+		},
 	})
 	s.api = api.New(s.ctx, api.Config{
 		Registry: s.registry, Series: s.series, Alerts: s.alerts, Events: events, App: dashboards.App(),
+		Models: s.catalogue, ModelStatus: s.models.Status,
 		PublicURL: s.URL, BrokerURL: s.BrokerURL, OutsideBroker: s.embedded == nil,
 		OnSettings: s.settings.markDevice, Health: s.health, Metrics: metrics, Now: s.now, Log: s.log,
 	})
@@ -178,7 +188,7 @@ func (s *Service) LoginLink() (api.LoginLink, error) {
 func (s *Service) Run() error {
 	var workers sync.WaitGroup
 	workers.Go(func() { s.link.Run(s.ctx, s.ingester.Offer, s.settings.markAll) })
-	for _, work := range []func(context.Context){s.ingester.Run, s.outbox.Run, s.settings.run, s.watch} {
+	for _, work := range []func(context.Context){s.ingester.Run, s.outbox.Run, s.settings.run, s.models.Run, s.watch} {
 		workers.Go(func() { work(s.ctx) })
 	}
 	err := s.api.Serve(s.listener)
