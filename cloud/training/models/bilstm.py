@@ -41,8 +41,8 @@ def loss(network: rate.RateNetwork, inputs: Tensor, targets: Tensor) -> Tensor:
     return rate.losses(network, rate.mirrored(inputs, 0), targets)
 
 
-ROOMS = [Simulated("room", seed, 20_000, per_take=1) for seed in (101, 102, 103)]
-CABS = Simulated("cab", 105, 3000, per_take=3)
+ROOMS = [Simulated("room", seed, 20_000, per_take=1) for seed in (101, 102)]
+CABS = Simulated("cab", 105, 2000, per_take=3)
 
 RECIPE = Recipe(
     network=BiLstm,
@@ -51,7 +51,7 @@ RECIPE = Recipe(
     optimisers=lambda network: muon_and_adam(network, 0.012, 0.004, 0.03),
     loss=loss,
     stages=[
-        Stage(dict.fromkeys(ROOMS, 11), 7000, 1.0, 0.25),
-        Stage({**dict.fromkeys(ROOMS, 4), CABS: 14, rate.AGES: 3, rate.BINS: 3}, 1750, 0.25, 0.02),
+        Stage({**dict.fromkeys(ROOMS, 15), rate.PULSELESS: 3}, 3250, 1.0, 0.35),
+        Stage({**dict.fromkeys(ROOMS, 6), CABS: 10, rate.PULSELESS: 4, rate.AGES: 3, rate.BINS: 3}, 1250, 0.35, 0.02),
     ],
 )

@@ -49,7 +49,7 @@ RECIPE = Recipe(
     optimisers=lambda network: muon_and_adam(network, 0.012, 0.004, 0.03),
     loss=lambda network, inputs, targets: rate.losses(network, rate.mirrored(inputs, PAPER_MIDDLE), targets),
     stages=[
-        Stage(dict.fromkeys(ROOMS, 12), 9000, 1.0, 0.2),
-        Stage({**dict.fromkeys(ROOMS, 10), rate.AGES: 6, rate.BINS: 6}, 1500, 0.2, 0.02),
+        Stage(dict.fromkeys(ROOMS, 12), 5625, 1.0, 0.5),
+        Stage({**dict.fromkeys(ROOMS, 10), rate.PULSELESS: 7, rate.AGES: 4, rate.BINS: 5}, 2125, 0.5, 0.02),
     ],
 )

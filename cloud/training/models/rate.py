@@ -6,7 +6,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from .recipe import Recorded
+from .recipe import Recorded, Simulated
 
 OUTPUTS = ("log_chances",)
 SAMPLE_HZ, WAVE_HZ, MEAN_S = 20, 10, 20
@@ -24,6 +24,7 @@ FINE_SPREAD, COARSE_SPREAD, WRONG_LABELS = 0.016, 0.03, 0.001
 ERROR_UNIT_BPM, CIRCLE_WEIGHT = 60, 3.0
 
 AGES, BINS = Recorded(2, ("ages",)), Recorded(2, ("bins",))
+PULSELESS = Simulated("pulseless", 106, 3000, per_take=2)
 
 
 def grid_bpm() -> Tensor:

@@ -9,8 +9,6 @@ import (
 )
 
 const (
-	// Training moves each end of a window by up to this share of an interval.
-	cutJitter = 0.08
 	// The paper's augmentation takes slow hearts, and adds them to themselves half a beat on.
 	slowestBPM, fastestBPM      = 60 / 1.1, 60 / 0.9
 	leastShiftS, greatestShiftS = 0.45, 0.55
@@ -21,13 +19,13 @@ const (
 // Examples gives windows as the follower cuts them. A target is the seven true intervals in ms,
 // with 0 where two marks do not belong to neighbouring beats.
 func Examples(take *examples.Take, count int, random *rand.Rand) []examples.Example {
-	if len(take.BeatsS) == 0 && !take.Pulseless {
+	if len(take.BeatsS) == 0 && !take.Pulseless || take.Trace.RateHz < leastRateHz {
 		return nil
 	}
 	var made []examples.Example
-	resampler := model.NewResampler()
+	m, resampler := Model(), model.NewResampler()
 	for range 2 {
-		trace, ok := take.Window(Model(), random)
+		trace, ok := take.Window(m, random)
 		if !ok {
 			return nil
 		}
@@ -61,9 +59,7 @@ func windows(loudness signal, beatsS []float64, count int, random *rand.Rand) (m
 	firsts := random.Perm(max(len(marksS)-windowIntervals, 0))
 	for _, first := range firsts[:min(count, len(firsts))] {
 		marks := marksS[first:][:windowBeats]
-		fromS, toS := cut(marks)
-		jitterS := func() float64 { return cutJitter * (2*random.Float64() - 1) * (toS - fromS) / windowBeats }
-		made = append(made, examples.Example{Input: loudness.row(fromS+jitterS(), toS+jitterS()), Target: trueIntervalsMS(marks, beatsS)})
+		made = append(made, examples.Example{Input: loudness.row(marks), Target: trueIntervalsMS(marks, beatsS)})
 	}
 	return made
 }

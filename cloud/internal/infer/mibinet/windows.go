@@ -1,85 +1,33 @@
 package mibinet
 
-import (
-	"math"
-	"slices"
-
-	"github.com/farpulse/farpulse/cloud/internal/infer/model"
-	"github.com/farpulse/farpulse/shared/dsp"
-)
+import "github.com/farpulse/farpulse/shared/dsp"
 
 const (
 	windowBeats     = 8
 	windowIntervals = windowBeats - 1
-	// A row is a window's envelope, stretched to windowSamples, and then its length in seconds.
-	windowSamples = 512
-	rowSize       = windowSamples + 1
-	// A window reaches this share of an interval past its outer marks.
-	margin = 0.55
-
-	shortestPeriodS, longestPeriodS = 0.28, 2.1
-	// A mark is the loudest sound within this share of the period, which passes over the second sound.
-	markReach = 0.6
-	// The filters ring this long at the ends of the trace.
-	ringS = 0.1
-	// No sound counts for more than this many times a usual loud one.
-	loudestShare = 2
+	// A row is a window's envelope at beatSamples a beat, and then the seconds between its marks.
+	beatSamples   = 64
+	windowSamples = windowBeats * beatSamples
+	rowSize       = windowSamples + windowIntervals
 )
 
-// marksS stands in for the paper's ECG: it gives the loudest sound of each beat, roughly.
-// It marks noise too, and leaves it to the network to distrust that.
-func (s signal) marksS() (marksS []float64) {
-	reach := int(markReach * s.periodS() * s.rateHz)
-	for _, peak := range dsp.Peaks(s.values, reach) {
-		// A louder sound may lie just beyond either end.
-		if edge := float64(reach) + ringS*s.rateHz; peak.Index > edge && peak.Index < float64(len(s.values))-edge {
-			marksS = append(marksS, s.startS+peak.Index/s.rateHz)
-		}
+// row cuts an envelope from half a beat before eight marks to half a beat after them. It is
+// stretched so that the marks lie evenly, and scaled so that a usual one is 2.
+func (s signal) row(marksS []float64) []float32 {
+	heights := make([]float64, windowBeats)
+	for i, atS := range marksS {
+		heights[i] = s.at(atS)
 	}
-	return marksS
-}
-
-// periodS is the shortest lag at which an envelope repeats itself nearly as well as at any.
-func (s signal) periodS() float64 {
-	const nearly, blurS = 0.8, 0.1
-	loudest := loudestShare * dsp.Quantile(s.values, 0.95)
-	powers := make([]float64, len(s.values))
-	for i, level := range s.values {
-		powers[i] = min(level, loudest) * min(level, loudest)
-	}
-	// Blurred, so that uneven intervals still add up to more than the fixed lag between a beat's two sounds.
-	correlation := dsp.Autocorrelation(model.Smooth(powers, int(blurS*s.rateHz)), int(longestPeriodS*s.rateHz))
-	peaks := slices.DeleteFunc(dsp.Peaks(correlation, 1), func(peak dsp.Peak) bool { return peak.Index < shortestPeriodS*s.rateHz })
-	best := 0.0
-	for _, peak := range peaks {
-		best = max(best, peak.Height)
-	}
-	for _, peak := range peaks {
-		if peak.Height >= nearly*best {
-			return peak.Index / s.rateHz
-		}
-	}
-	return 1
-}
-
-// cut gives the ends of the window around eight marks.
-func cut(marksS []float64) (fromS, toS float64) {
-	firstS, lastS := marksS[0], marksS[windowIntervals]
-	marginS := margin * (lastS - firstS) / windowIntervals
-	return firstS - marginS, lastS + marginS
-}
-
-// row stretches an envelope between two times to the network's input, with its usual loud sound near 2.
-func (s signal) row(fromS, toS float64) []float32 {
-	levels := make([]float64, windowSamples)
-	for i := range levels {
-		levels[i] = s.at(fromS + (float64(i)+0.5)/windowSamples*(toS-fromS))
-	}
-	usual := dsp.Quantile(levels, 0.95) + tinyMM
+	usual := dsp.Median(heights) + tinyMM
 	row := make([]float32, rowSize)
-	for i, level := range levels {
-		row[i] = float32(math.Min(2*level/usual, 4*loudestShare))
+	for i := range windowSamples {
+		beats := (float64(i)+0.5)/beatSamples - 0.5
+		before := min(max(int(beats), 0), windowIntervals-1)
+		atS := marksS[before] + (beats-float64(before))*(marksS[before+1]-marksS[before])
+		row[i] = float32(2 * min(s.at(atS)/usual, loudestShare))
 	}
-	row[windowSamples] = float32(toS - fromS)
+	for i := range windowIntervals {
+		row[windowSamples+i] = float32(marksS[i+1] - marksS[i])
+	}
 	return row
 }

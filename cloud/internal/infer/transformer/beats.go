@@ -1,40 +1,46 @@
 package transformer
 
 import (
-	"math"
+	"slices"
 
 	"github.com/farpulse/farpulse/cloud/internal/infer/model"
 	"github.com/farpulse/farpulse/shared/dsp"
 )
 
 const (
-	// The network flattens the wave where it is unsure. A sure peak is 1.41 high.
-	leastPeak = 1.0
-	// Peaks are at least this share of the mean interval apart.
-	leastSpacing = 0.6
-	// An interval beyond this many mean ones may hide a missed beat.
-	longestSpacing = 1.5
-	// Near the ends of its window the network sees half of what it needs.
-	firstS, settledS = 0.5, 2
+	// Training finds the same peaks, to learn their errors. The network flattens the wave
+	// where it is unsure; a sure peak is 1.41 high.
+	peakReach, leastPeak = 5, 0.4
+	// An interval is given if the network expects at most worstErrorMS of it, and of leastTimedS of the window.
+	worstErrorMS, leastTimedS = 25, 4
+	// Near the end of its window the network sees half of what it needs.
+	settledS = 2
 )
 
 // beatReader finds the intervals that it has not given before.
-type beatReader struct{ lastS float64 }
+type beatReader struct{ givenS float64 }
 
 // read takes both ends of an interval from one wave: two windows may place the same beat apart.
-func (b *beatReader) read(wave model.Wave, bpm float64) (beats []model.Beat) {
-	meanS := 60 / bpm
-	peaks := dsp.Peaks(wave.Values, int(math.Round(leastSpacing*meanS*wave.RateHz)))
+// errorsMS holds, evenly over the wave, the error to expect of an interval whose middle lies there.
+func (b *beatReader) read(wave model.Wave, errorsMS []float32) (beats []model.Beat) {
+	peaks := slices.DeleteFunc(dsp.Peaks(wave.Values, peakReach), func(peak dsp.Peak) bool { return !(peak.Height >= leastPeak) })
+	timedS := 0.0
 	for i := 1; i < len(peaks); i++ {
-		fromS, toS := peaks[i-1].Index/wave.RateHz, peaks[i].Index/wave.RateHz
-		timeS := wave.StartS + toS - peakLagS
-		if fromS < firstS || toS > windowS-settledS || timeS < b.lastS+leastSpacing*meanS {
+		from, to := peaks[i-1].Index, peaks[i].Index
+		errorMS := float64(errorsMS[int((from+to)/2)*len(errorsMS)/len(wave.Values)])
+		if !(errorMS <= worstErrorMS) {
 			continue
 		}
-		if min(peaks[i-1].Height, peaks[i].Height) >= leastPeak && toS-fromS <= longestSpacing*meanS {
-			beats = append(beats, model.Beat{TimeS: timeS, IntervalMS: 1000 * (toS - fromS)})
-			b.lastS = timeS
+		intervalS, timeS := (to-from)/wave.RateHz, wave.StartS+to/wave.RateHz-peakLagS
+		timedS += intervalS
+		// Its middle tells an interval from one given before.
+		if timeS-intervalS/2 > b.givenS && to/wave.RateHz <= windowS-settledS {
+			beats = append(beats, model.Beat{TimeS: timeS, IntervalMS: 1000 * intervalS, ErrorMS: errorMS})
 		}
 	}
+	if timedS < leastTimedS || len(beats) == 0 {
+		return nil
+	}
+	b.givenS = beats[len(beats)-1].TimeS
 	return beats
 }

@@ -25,8 +25,8 @@ const (
 )
 
 const (
-	// Sounds are what the grid is too slow for; a radar must be this fast to show any.
-	soundFromHz, soundNeedsHz = 10, 30
+	// A radar must be this fast to show any sound. Their band starts lower on one that is only just so.
+	soundNeedsHz, lowestSoundHz, soundFromHz = 30, 10, 16
 	// The indicator of body motion is a half at motionMMPerS, and rises over about motionWidthMMPerS.
 	motionMMPerS, motionWidthMMPerS = 15, 4
 	motionReach                     = 2        // 0.2 s in all
@@ -128,7 +128,7 @@ func motionIndicator(speeds []float64) []float64 {
 }
 
 func soundEnvelope(speeds []float64, radarHz float64) []float64 {
-	highPass, _ := dsp.ButterworthHighPass(2, soundFromHz, radarHz) // the radar is fast enough for it
+	highPass, _ := dsp.ButterworthHighPass(3, min(max(radarHz/5, lowestSoundHz), soundFromHz), radarHz) // the radar is fast enough for it
 	// Displacement, since speed would favour the noise at the top of the band.
 	return mapped(highPass.ZeroPhase(floats.CumSum(make([]float64, len(speeds)), speeds)), math.Abs)
 }

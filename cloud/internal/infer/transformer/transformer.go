@@ -24,7 +24,7 @@ func Model() model.Model {
 	extractor := newExtractor()
 	return model.Model{
 		Name: "transformer", Summary: "A pulse wave from eight motion features; from it, heart rate and intervals",
-		Revision: 1, Weights: weights, InputShape: []int{featureCount, samples}, Outputs: []string{"wave"},
+		Revision: 1, Weights: weights, InputShape: []int{featureCount, samples}, Outputs: []string{"wave", "errors_ms"},
 		LeastS: windowS, WindowS: windowS, LeastRateHz: 10, GivesBeats: true,
 		Follow: func() model.Follower { return &follower{extractor: extractor, rates: newRateReader()} },
 	}
@@ -52,10 +52,10 @@ func (f *follower) Finish(outputs [][]float32) model.Answer {
 	for i, value := range outputs[0] {
 		wave.Values[i] = float64(value)
 	}
-	answer := model.Answer{Wave: wave}
+	answer := model.Answer{Wave: wave, Beats: f.beats.read(wave, outputs[1])}
 	switch bpm, confidence := f.rates.read(wave); {
 	case confidence >= leastConfidence:
-		answer.BPM, answer.Confidence, answer.Beats = bpm, confidence, f.beats.read(wave, bpm)
+		answer.BPM, answer.Confidence = bpm, confidence
 	case f.moving:
 		answer.Reason = model.ReasonMovement
 	}

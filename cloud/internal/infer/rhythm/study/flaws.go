@@ -73,6 +73,16 @@ func drawFlaws(random *rand.Rand) Flaws {
 	if !flaws.Doubled && random.IntN(2) == 0 {
 		flaws.Missed = between(random, 0.1, 0.3)
 	}
+	if !flaws.Doubled && random.IntN(3) == 0 {
+		flaws.Shunned, flaws.Missed = between(random, 0, 0.2), flaws.Missed/2
+	}
+	if random.IntN(3) == 0 {
+		flaws.Strays = between(random, 0, 0.1)
+	}
+	// On a real chest, a model that learnt in the simulator errs more than it thinks.
+	if random.IntN(4) == 0 {
+		flaws.Understated = between(random, 1, 2.5)
+	}
 	return flaws
 }
 

@@ -1,0 +1,54 @@
+package mibinet
+
+import (
+	"slices"
+
+	"github.com/farpulse/farpulse/cloud/internal/infer/model"
+	"github.com/farpulse/farpulse/shared/dsp"
+)
+
+const (
+	shortestPeriodS, longestPeriodS = 0.28, 2.1
+	// A mark is the loudest sound within this share of the period, which passes over the second sound.
+	markReach = 0.6
+	// The filters ring this long at the ends of the trace.
+	ringS = 0.1
+	// No sound counts for more than this many times a usual loud one.
+	loudestShare = 2
+)
+
+// marksS stands in for the paper's ECG: it gives the loudest sound of each beat, roughly.
+// It marks noise too, and leaves it to the network to distrust that.
+func (s signal) marksS() (marksS []float64) {
+	reach := int(markReach * s.periodS() * s.rateHz)
+	for _, peak := range dsp.Peaks(s.values, reach) {
+		// A louder sound may lie just beyond either end.
+		if edge := float64(reach) + ringS*s.rateHz; peak.Index > edge && peak.Index < float64(len(s.values))-edge {
+			marksS = append(marksS, s.startS+peak.Index/s.rateHz)
+		}
+	}
+	return marksS
+}
+
+// periodS is the shortest lag at which an envelope repeats itself nearly as well as at any.
+func (s signal) periodS() float64 {
+	const nearly, blurS = 0.8, 0.1
+	loudest := loudestShare * dsp.Quantile(s.values, 0.95)
+	powers := make([]float64, len(s.values))
+	for i, level := range s.values {
+		powers[i] = min(level, loudest) * min(level, loudest)
+	}
+	// Blurred, so that uneven intervals still add up to more than the fixed lag between a beat's two sounds.
+	correlation := dsp.Autocorrelation(model.Smooth(powers, int(blurS*s.rateHz)), int(longestPeriodS*s.rateHz))
+	peaks := slices.DeleteFunc(dsp.Peaks(correlation, 1), func(peak dsp.Peak) bool { return peak.Index < shortestPeriodS*s.rateHz })
+	best := 0.0
+	for _, peak := range peaks {
+		best = max(best, peak.Height)
+	}
+	for _, peak := range peaks {
+		if peak.Height >= nearly*best {
+			return peak.Index / s.rateHz
+		}
+	}
+	return 1
+}
