@@ -138,6 +138,20 @@ describe("the page, on real binaries", { concurrency: 2 }, () => {
     await alert.getByRole("button", { name: "Acknowledged" }).waitFor();
   });
 
+  test("shows the rate of the cloud's model, and why the one chosen next has none", async (t) => {
+    const site = await Site.open(t);
+    await site.serve();
+    await site.run("Room 1", "--simulate", "sleeping", "--speed", "10");
+    const page = await loggedIn(t, site);
+    const findings = card(page, "Room 1").locator(".findings");
+    await findings.getByText(/^\d+ bpm, \d+% confidence/).waitFor();
+
+    await page.getByLabel("Cloud model").selectOption("mibinet");
+    await findings.getByText("The radar is too slow for this model").waitFor();
+    await page.reload();
+    assert.equal(await page.getByLabel("Cloud model").inputValue(), "mibinet");
+  });
+
   test("shows nothing without a login", async (t) => {
     const site = await Site.open(t);
     await site.serve();

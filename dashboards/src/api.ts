@@ -55,6 +55,14 @@ export async function addDevice(name: string, setting: Setting): Promise<NewDevi
   return (await call("POST", "/devices", { name, setting })).json();
 }
 
+export async function listModels(): Promise<string[]> {
+  return (await get<{ models: { name: string }[] }>("/models")).models.map((model) => model.name);
+}
+
+export async function chooseModel(deviceId: string, model: string): Promise<Device> {
+  return (await call("PATCH", `/devices/${encodeURIComponent(deviceId)}`, { model })).json();
+}
+
 export async function getWaveform(deviceId: string, seconds: number): Promise<Piece[]> {
   return (await get<{ pieces: Piece[] }>(`/devices/${encodeURIComponent(deviceId)}/waveform?seconds=${seconds}`))
     .pieces;

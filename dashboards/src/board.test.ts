@@ -16,7 +16,16 @@ const at = (seconds: number): string => new Date(1000 * seconds).toISOString();
 const reading = (seconds: number, bpm?: number): Reading => ({ time: at(seconds), state: "still", hr_bpm: bpm });
 
 function device(name: string, latest: Reading | null = null): Device {
-  return { id: name, name, setting: "home", person: { id: name, name }, origin: "live", last_seen: at(100), latest };
+  return {
+    id: name,
+    name,
+    setting: "home",
+    person: { id: name, name },
+    origin: "live",
+    last_seen: at(100),
+    latest,
+    model: { name: "auto" },
+  };
 }
 
 function alert(id: string, changes: Partial<Alert> = {}): Alert {

@@ -1,7 +1,7 @@
 // All that the page knows, and how news changes it. Lists and events race each
 // other, so every change keeps whichever side is newer.
 
-import type { Alert, DataEvent, Device, Origin, Piece, Reading } from "./types";
+import type { Alert, DataEvent, Device, ModelStatus, Origin, Piece, Reading } from "./types";
 import { mergePieces } from "./waveform";
 
 /** A reading, dated no later than its arrival: a device's fast clock must not keep it looking live. */
@@ -65,6 +65,11 @@ export function withData(board: Board, event: DataEvent, nowMs: number): Board {
 
 export function withPieces(board: Board, deviceId: string, pieces: readonly Piece[]): Board {
   return withWatched(board, deviceId, (watched) => ({ ...watched, pieces: mergePieces(watched.pieces, pieces) }));
+}
+
+/** An older status may overtake a newer one, but it is shown only beside a reading of its own time. */
+export function withModel(board: Board, deviceId: string, model: ModelStatus): Board {
+  return withWatched(board, deviceId, (watched) => ({ ...watched, device: { ...watched.device, model } }));
 }
 
 /** An alert only moves forward. When it gets graver it is open again, even if it was acknowledged. */

@@ -1,7 +1,25 @@
-import { acknowledge, EVENTS_URL, getWaveform, listAlerts, listDevices, Unauthorised } from "./api";
-import { type Board, EMPTY_BOARD, withAlert, withAlertList, withData, withDevices, withPieces } from "./board";
+import {
+  acknowledge,
+  chooseModel,
+  EVENTS_URL,
+  getWaveform,
+  listAlerts,
+  listDevices,
+  listModels,
+  Unauthorised,
+} from "./api";
+import {
+  type Board,
+  EMPTY_BOARD,
+  withAlert,
+  withAlertList,
+  withData,
+  withDevices,
+  withModel,
+  withPieces,
+} from "./board";
 import { type Beat, elapsedMs, type LocalTime, localTime, serverNowMs } from "./clock";
-import type { Alert, DataEvent } from "./types";
+import type { Alert, DataEvent, ModelEvent } from "./types";
 import { WINDOW_S } from "./waveform";
 
 /** The server beats every 2 s. A stream that misses three beats is dead, even if no error says so. */
@@ -12,6 +30,8 @@ const REFRESH_MS = 30_000;
 
 export interface View {
   board: Board;
+  /** The names of the models that can be chosen. */
+  models: readonly string[];
   nowMs: number;
   connection: "connecting" | "live" | "lost";
 }
@@ -19,6 +39,7 @@ export interface View {
 /** Keeps a board in step with the server, and mends a broken connection. It acts only when ticked. */
 export class Feed {
   private board = EMPTY_BOARD;
+  private models: readonly string[] = [];
   private connection: View["connection"] = "connecting";
   private beat: Beat = { serverMs: Date.now(), at: localTime() };
   private stream: EventSource | null = null;
@@ -37,6 +58,7 @@ export class Feed {
     const stream = new EventSource(EVENTS_URL);
     stream.addEventListener("heartbeat", (event) => this.onHeartbeat(JSON.parse(event.data).now));
     stream.addEventListener("data", (event) => this.onData(JSON.parse(event.data)));
+    stream.addEventListener("model", (event) => this.onModel(JSON.parse(event.data)));
     stream.addEventListener("alert", (event) => this.onAlert(JSON.parse(event.data)));
     stream.addEventListener("error", () => {
       this.lose();
@@ -65,11 +87,16 @@ export class Feed {
       this.open();
     }
     this.refreshIfDue();
-    return { board: this.board, nowMs: serverNowMs(this.beat, now), connection: this.connection };
+    return { board: this.board, models: this.models, nowMs: serverNowMs(this.beat, now), connection: this.connection };
   }
 
   refreshSoon(): void {
     this.lastRefresh = null;
+  }
+
+  async chooseModel(deviceId: string, model: string): Promise<void> {
+    const device = await chooseModel(deviceId, model);
+    this.board = withModel(this.board, deviceId, device.model);
   }
 
   async acknowledge(alert: Alert): Promise<void> {
@@ -96,6 +123,10 @@ export class Feed {
     this.board = withData(this.board, event, serverNowMs(this.beat, localTime()));
   }
 
+  private onModel(event: ModelEvent): void {
+    this.board = withModel(this.board, event.device_id, event.model);
+  }
+
   private onAlert(alert: Alert): void {
     this.board = withAlert(this.board, alert);
   }
@@ -113,7 +144,8 @@ export class Feed {
     this.refreshing = true;
     this.lastRefresh = localTime();
     try {
-      const [devices, alerts] = await Promise.all([listDevices(), listAlerts()]);
+      const [devices, alerts, models] = await Promise.all([listDevices(), listAlerts(), listModels()]);
+      this.models = models;
       this.board = withAlertList(withDevices(this.board, devices), before, alerts);
       if (stream === this.stream) {
         this.connection = "live";

@@ -23,6 +23,24 @@ export interface Device {
   origin: Origin | null;
   last_seen: string | null;
   latest: Reading | null;
+  model: ModelStatus;
+}
+
+/** What the cloud's model of a device says of the last second that it has read. */
+export interface ModelStatus {
+  name: string;
+  time?: string;
+  hr_bpm?: number;
+  hr_confidence?: number;
+  reason?: string;
+  overloaded?: boolean;
+  hrv?: { span_s: number; rmssd_ms?: number; sdnn_ms?: number };
+  rhythm?: { finding: string };
+}
+
+export interface ModelEvent {
+  device_id: string;
+  model: ModelStatus;
 }
 
 /** Evenly sampled chest movement; `time` is that of the first sample. */

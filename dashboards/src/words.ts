@@ -41,6 +41,7 @@ const ALERT_KINDS = new Map([
   ["heart_rate_high", "High heart rate"],
   ["heart_rate_low", "Low heart rate"],
   ["breathing_pause", "Pause in breathing"],
+  ["irregular_rhythm", "Irregular pulse"],
   ["sensor_fault", "Sensor at fault"],
   ["device_silent", "Device silent"],
 ]);
@@ -71,7 +72,7 @@ export function breathingNote(reading: Reading): string | null {
   return reading.method === "module" ? `${MODULES_OWN}; pauses are not detected` : pauseNotice(reading);
 }
 
-/** How far to trust a heart rate. It is rounded down, and never a certainty. */
+/** How far to trust a heart rate. */
 export function confidence(reading: Reading): string {
   if (reading.method === "module") {
     return MODULES_OWN;
@@ -79,7 +80,12 @@ export function confidence(reading: Reading): string {
   if (reading.hr_confidence === undefined) {
     return `Confidence unknown (${reading.method ?? "other"} method)`;
   }
-  return `${Math.min(99, Math.floor(Math.round(1000 * reading.hr_confidence) / 10))}% confidence`;
+  return percentConfidence(reading.hr_confidence);
+}
+
+/** It is rounded down, and never a certainty. */
+export function percentConfidence(chance: number): string {
+  return `${Math.min(99, Math.floor(Math.round(1000 * chance) / 10))}% confidence`;
 }
 
 export function alertTitle(kind: string): string {

@@ -12,6 +12,7 @@ import {
   whyNoHeartRate,
 } from "../words";
 import { Icon, type IconName } from "./Icon";
+import { Model } from "./Model";
 import { OriginTag } from "./OriginTag";
 import { Waveform } from "./Waveform";
 
@@ -75,9 +76,11 @@ interface Props {
   alerts: readonly Alert[];
   nowMs: number;
   connected: boolean;
+  models: readonly string[];
+  chooseModel: (name: string) => Promise<void>;
 }
 
-export function Card({ watched, alerts, nowMs, connected }: Props): JSX.Element {
+export function Card({ watched, alerts, nowMs, connected, models, chooseModel }: Props): JSX.Element {
   const { device, latest, pieces } = watched;
   const live = latest && connected && nowMs - latest.atMs <= STALE_MS;
   const age = latest && !live ? `${duration(nowMs - latest.atMs)} ago` : null;
@@ -103,6 +106,7 @@ export function Card({ watched, alerts, nowMs, connected }: Props): JSX.Element 
         <>
           <Rates reading={latest.reading} age={age} />
           <Waveform pieces={pieces} untilMs={Date.parse(latest.reading.time)} age={age} />
+          <Model status={device.model} reading={live ? latest.reading : null} names={models} choose={chooseModel} />
         </>
       ) : (
         <p class="waiting">

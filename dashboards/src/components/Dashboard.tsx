@@ -91,7 +91,11 @@ export function Dashboard({ onLeave }: { onLeave: (notice: string) => void }): J
         {loaded ? (
           <>
             <ActiveAlerts view={view} acknowledge={(alert): Promise<void> => feed.acknowledge(alert)} />
-            <People view={view} onAdd={(): void => setAdding(true)} />
+            <People
+              view={view}
+              onAdd={(): void => setAdding(true)}
+              chooseModel={(id, name): Promise<void> => feed.chooseModel(id, name)}
+            />
             <EarlierAlerts alerts={resolvedAlerts(view.board)} />
           </>
         ) : (

@@ -3,7 +3,13 @@ import { activeAlerts, peopleInOrder } from "../board";
 import type { View } from "../feed";
 import { Card } from "./Card";
 
-export function People({ view, onAdd }: { view: View; onAdd: () => void }): JSX.Element {
+interface Props {
+  view: View;
+  onAdd: () => void;
+  chooseModel: (deviceId: string, name: string) => Promise<void>;
+}
+
+export function People({ view, onAdd, chooseModel }: Props): JSX.Element {
   const people = peopleInOrder(view.board);
   const alerts = activeAlerts(view.board);
   return (
@@ -26,6 +32,8 @@ export function People({ view, onAdd }: { view: View; onAdd: () => void }): JSX.
             alerts={alerts.filter((alert) => alert.device_id === watched.device.id)}
             nowMs={view.nowMs}
             connected={view.connection === "live"}
+            models={view.models}
+            chooseModel={(name): Promise<void> => chooseModel(watched.device.id, name)}
           />
         ))}
       </div>
