@@ -1,6 +1,6 @@
 #!/bin/sh
 # Usage: onnxruntime.sh ARCHITECTURE FOLDER
-# Puts ONNX Runtime for Linux on that architecture, and its licence, into FOLDER. It downloads them once, into .tools/.
+# Puts ONNX Runtime for Linux on that architecture, and a notice of its licence, into FOLDER. It downloads them once, into .tools/.
 set -eu
 cd "$(dirname "$0")/.."
 architecture=$1
@@ -44,4 +44,8 @@ fi
 
 mkdir -p "$folder"
 cmp -s "$cached" "$folder/$library" || install -m 644 "$cached" "$folder/$library"
-install -m 644 scripts/onnxruntime-licence.txt "$folder/LICENSE.onnxruntime"
+cat >"$folder/NOTICE.onnxruntime" <<END
+$library is ONNX Runtime $version, unchanged, from the npm package onnxruntime-node.
+Microsoft Corporation holds its copyright, and gives it under the MIT licence. That licence, and the notices of
+the libraries within it, are LICENSE and ThirdPartyNotices.txt at https://github.com/microsoft/onnxruntime.
+END
