@@ -10,15 +10,17 @@ import (
 const (
 	lowestBPM      = 27.5
 	ratesPerOctave = 32
-	rateCount      = 96
+	// Steps counts the rates of the grid.
+	Steps = 96
 	// A peak reaches this many steps of the grid to each side: about 9 %.
 	peakReach = 4
 )
 
 // chances weighs each rate of the grid.
-type chances [rateCount]float64
+type chances [Steps]float64
 
-func gridBPM(step float64) float64 { return lowestBPM * math.Exp2(step/ratesPerOctave) }
+// GridBPM is the rate at a step of the grid.
+func GridBPM(step float64) float64 { return lowestBPM * math.Exp2(step/ratesPerOctave) }
 
 // fromLogs gives chances that add up to 1.
 func fromLogs(logs chances) (c chances) {
@@ -30,7 +32,7 @@ func fromLogs(logs chances) (c chances) {
 }
 
 func peakAround(centre int) (from, to int) {
-	return max(centre-peakReach, 0), min(centre+peakReach+1, rateCount)
+	return max(centre-peakReach, 0), min(centre+peakReach+1, Steps)
 }
 
 // strongestPeak counts the middle twice, so that a narrow peak is centred too.
@@ -46,7 +48,7 @@ func (c *chances) strongestPeak() (from, to int) {
 // right is the chance that bpm lies within 5 bpm or 10 % of the truth.
 func (c *chances) right(bpm float64) (sum float64) {
 	for step, chance := range c {
-		if trueBPM := gridBPM(float64(step)); math.Abs(bpm-trueBPM) <= max(5, trueBPM/10) {
+		if trueBPM := GridBPM(float64(step)); math.Abs(bpm-trueBPM) <= max(5, trueBPM/10) {
 			sum += chance
 		}
 	}

@@ -12,12 +12,12 @@ import (
 // peaks is a network's output with a bell of the given share at each rate, and the rest spread evenly.
 func peaks(shares map[float64]float64) []float32 {
 	const spreadSteps = 0.8
-	output := make([]float32, rateCount)
+	output := make([]float32, Steps)
 	for step := range output {
-		chance := 1.0 / rateCount
+		chance := 1.0 / Steps
 		for bpm, share := range shares {
 			off := (float64(step) - ratesPerOctave*math.Log2(bpm/lowestBPM)) / spreadSteps
-			chance += share * (math.Exp(-off*off/2)/(spreadSteps*math.Sqrt(2*math.Pi)) - 1.0/rateCount)
+			chance += share * (math.Exp(-off*off/2)/(spreadSteps*math.Sqrt(2*math.Pi)) - 1.0/Steps)
 		}
 		output[step] = float32(math.Log(chance))
 	}
@@ -84,7 +84,7 @@ func TestThePastFadesOverSecondsThatWereLeftOut(t *testing.T) {
 }
 
 func TestABrokenOutputGivesNoRateAndIsNotRemembered(t *testing.T) {
-	all := func(value float64) []float32 { return slices.Repeat([]float32{float32(value)}, rateCount) }
+	all := func(value float64) []float32 { return slices.Repeat([]float32{float32(value)}, Steps) }
 	for name, output := range map[string][]float32{
 		"empty": nil, "short": clearAt(70)[1:], "NaN": all(math.NaN()), "infinite": all(math.Inf(1)), "impossible": all(math.Inf(-1)),
 	} {

@@ -6,6 +6,7 @@ import (
 	_ "embed"
 
 	"github.com/farpulse/farpulse/cloud/internal/infer/model"
+	"github.com/farpulse/farpulse/cloud/internal/infer/rate"
 	"github.com/farpulse/farpulse/shared/wire"
 )
 
@@ -21,12 +22,12 @@ const (
 
 // Model describes the transformer.
 func Model() model.Model {
-	extractor := newExtractor()
+	extractor, spectrum := newExtractor(), newSpectrum()
 	return model.Model{
 		Name: "transformer", Summary: "A pulse wave from eight motion features; from it, heart rate and intervals",
 		Revision: 1, Weights: weights, InputShape: []int{featureCount, samples}, Outputs: []string{"wave", "errors_ms"},
 		LeastS: windowS, WindowS: windowS, LeastRateHz: 10, GivesBeats: true,
-		Follow: func() model.Follower { return &follower{extractor: extractor, rates: newRateReader()} },
+		Follow: func() model.Follower { return &follower{extractor: extractor, spectrum: spectrum} },
 	}
 }
 
@@ -36,14 +37,15 @@ func gridStartS(trace model.Trace) float64 {
 
 type follower struct {
 	extractor extractor
-	rates     *rateReader
+	spectrum  *spectrum
+	rates     rate.Pool
 	beats     beatReader
 	startS    float64
-	moving    bool
+	reading   wire.Reading
 }
 
 func (f *follower) Prepare(second model.Second) []float32 {
-	f.startS, f.moving = gridStartS(second.Trace), second.Reading.State == wire.StateMoving
+	f.startS, f.reading = gridStartS(second.Trace), second.Reading
 	return f.extractor.features(second.Trace)
 }
 
@@ -52,12 +54,7 @@ func (f *follower) Finish(outputs [][]float32) model.Answer {
 	for i, value := range outputs[0] {
 		wave.Values[i] = float64(value)
 	}
-	answer := model.Answer{Wave: wave, Beats: f.beats.read(wave, outputs[1])}
-	switch bpm, confidence := f.rates.read(wave); {
-	case confidence >= leastConfidence:
-		answer.BPM, answer.Confidence = bpm, confidence
-	case f.moving:
-		answer.Reason = model.ReasonMovement
-	}
+	answer := f.rates.Answer(f.reading, f.spectrum.logChances(wave.Values))
+	answer.Wave, answer.Beats = wave, f.beats.read(wave, outputs[1])
 	return answer
 }

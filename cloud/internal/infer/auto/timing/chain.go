@@ -8,7 +8,12 @@ import (
 	"github.com/farpulse/farpulse/shared/dsp"
 )
 
-var Temper, LeastSpread = 0.7, 0.03
+const (
+	// Fits are surer than they should be, since neighbouring frequencies are not independent.
+	temper = 0.5
+	// However even the rough beats are, an interval may be this far from the usual one.
+	leastSpreadS = 0.03
+)
 
 // chances gives the probability of each shift of each beat, from its own fits and from its neighbours:
 // an interval is likely to be as near the usual one as the others are.
@@ -16,7 +21,7 @@ func chances(beatsS []float64, all []fits) []fits {
 	intervalsS := make([]float64, len(beatsS)-1)
 	floats.SubTo(intervalsS, beatsS[1:], beatsS[:len(beatsS)-1])
 	usualS, spreadS := around(intervalsS)
-	spreadS = max(1.5*spreadS, LeastSpread)
+	spreadS = max(1.5*spreadS, leastSpreadS)
 	links := make([][2*shiftCount - 1]float64, len(intervalsS))
 	for i, intervalS := range intervalsS {
 		for change := range links[i] {
@@ -28,7 +33,7 @@ func chances(beatsS []float64, all []fits) []fits {
 	for beat, f := range all {
 		best := floats.Max(f[:])
 		for shift, fit := range f {
-			own[beat][shift] = math.Exp(Temper * (fit - best))
+			own[beat][shift] = math.Exp(temper * (fit - best))
 		}
 	}
 	result := make([]fits, len(all))

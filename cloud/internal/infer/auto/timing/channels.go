@@ -27,7 +27,7 @@ type channel struct {
 func channels(trace model.Trace, resampler model.Resampler) []channel {
 	speed := trace.SpeedMMPerS()
 	motion := model.Differences(resampler.Resample(speed, trace.RateHz, workHz))
-	all := []channel{{even(motion, trace.RateHz), usableShare * min(trace.RateHz, workHz)}}
+	all := []channel{{even(motion), usableShare * min(trace.RateHz, workHz)}}
 	if band, err := dsp.ButterworthHighPass(2, soundFromHz, trace.RateHz); err == nil && trace.RateHz >= soundNeedsHz {
 		loudness := band.ZeroPhase(speed)
 		for i, value := range loudness {
@@ -35,17 +35,16 @@ func channels(trace model.Trace, resampler model.Resampler) []channel {
 		}
 		loudness = resampler.Resample(loudness, trace.RateHz, workHz)
 		floats.Sub(loudness, model.Smooth(loudness, workHz))
-		all = append(all, channel{even(loudness, trace.RateHz), loudnessUpToHz})
+		all = append(all, channel{even(loudness), loudnessUpToHz})
 	}
 	return all
 }
 
-var Reach, Limit, Before, Length = 25, 3.0, 0.2, 47
-
 // even gives every stretch the same power, so that a fidget weighs no more than a beat.
-func even(x []float64, _ float64) []float64 {
-	for i, level := range model.LocalRMS(x, Reach) {
-		x[i] = Limit * math.Tanh(x[i]/(level+tiny)/Limit)
+func even(x []float64) []float64 {
+	const reach, limit = 15, 2
+	for i, level := range model.LocalRMS(x, reach) {
+		x[i] = limit * math.Tanh(x[i]/(level+tiny)/limit)
 	}
 	return x
 }

@@ -3,8 +3,6 @@ package timing
 import (
 	"math"
 	"math/cmplx"
-
-	"gonum.org/v1/gonum/floats"
 )
 
 const (
@@ -15,6 +13,8 @@ const (
 	reachSteps = 14
 	shiftCount = 2*reachSteps + 1
 	stepS      = 0.01
+	// Beats are taken to differ by at least this share of their power.
+	leastNoise = 0.02
 )
 
 type (
@@ -49,14 +49,14 @@ func (t *Timer) snippets(c channel, places []float64, span span) []spectrum {
 
 // match adds to each beat's fits how well it matches the mean of the other beats.
 // Each frequency counts by how little the beats differ in it.
-func (t *Timer) match(spectra []spectrum, weights []float64, upToHz, filled float64, into []fits) {
-	count := floats.Sum(weights)
+func (t *Timer) match(spectra []spectrum, upToHz, filled float64, into []fits) {
+	count := float64(len(spectra))
 	var sum spectrum
 	var signal, noise [binCount]float64
-	for beat, s := range spectra {
+	for _, s := range spectra {
 		for bin, value := range s {
-			sum[bin] += value * complex(weights[beat], 0)
-			noise[bin] += power(value) * weights[beat]
+			sum[bin] += value
+			noise[bin] += power(value)
 		}
 	}
 	for bin := range sum {
@@ -64,11 +64,11 @@ func (t *Timer) match(spectra []spectrum, weights []float64, upToHz, filled floa
 		noise[bin] = (noise[bin] - count*signal[bin]) / (count - 1)
 	}
 	for bin := 1; bin < binCount && float64(bin)*workHz/snippetSize <= upToHz; bin++ {
-		spread := near(noise[:], bin) + Floor*near(signal[:], bin) + 1e-9
+		spread := near(noise[:], bin) + leastNoise*near(signal[:], bin) + 1e-9
 		// The mean of pure noise is not zero; this much of it is the beat.
-		trust := max(0, 1-Shrink*spread/count/(near(signal[:], bin)+1e-12))
+		trust := max(0, 1-spread/count/(near(signal[:], bin)+1e-12))
 		for beat, s := range spectra {
-			template := (sum[bin] - s[bin]*complex(weights[beat], 0)) * complex(trust/(count-weights[beat]), 0)
+			template := (sum[bin] - s[bin]) * complex(trust/(count-1), 0)
 			product, cost := cmplx.Conj(template)*s[bin]*complex(2*filled/spread, 0), filled*power(template)/spread
 			for shift, turn := range t.turns[bin] {
 				into[beat][shift] += real(product)*real(turn) - imag(product)*imag(turn) - cost
@@ -76,8 +76,6 @@ func (t *Timer) match(spectra []spectrum, weights []float64, upToHz, filled floa
 		}
 	}
 }
-
-var Floor, Shrink = 0.02, 1.0
 
 func near(x []float64, at int) float64 {
 	return (x[max(at-1, 0)] + 2*x[at] + x[min(at+1, len(x)-1)]) / 4

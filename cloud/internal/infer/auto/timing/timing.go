@@ -11,21 +11,21 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/farpulse/farpulse/cloud/internal/infer/model"
-	"github.com/farpulse/farpulse/shared/dsp"
 )
 
-const leastBeats = 10
-
-var Rounds = 6
-var Low, Pool = 1.0, 2
-var NoSound = false
+const (
+	leastBeats, rounds = 10, 6
+	// What is compared lasts a little over an interval, and this share of it comes before the beat.
+	comparedIntervals, shareBefore = 1.1, 0.25
+	// The chest's delay after the heart's beat varies by about this much, which no fit can show.
+	leastErrorS = 0.003
+)
 
 // Beat is one heartbeat.
 type Beat struct {
 	TimeS float64
 	// ErrorS is the RMS error that the fit leaves open, and Fit the log-likelihood ratio against no beat.
 	ErrorS, Fit float64
-	MovedS      float64
 }
 
 // span is the part of a beat that is compared, from its time.
@@ -56,39 +56,29 @@ func (t *Timer) Time(trace model.Trace, roughS []float64) []Beat {
 		return nil
 	}
 	signals := channels(trace, t.resampler)
-	if NoSound {
-		signals = signals[:1]
-	}
 	firstS := trace.EndS() - 1/trace.RateHz - float64(len(signals[0].values)-1)/workHz
 	meanS := (roughS[len(roughS)-1] - roughS[0]) / float64(len(roughS)-1)
-	lengthS := min(1.1*meanS, float64(Length)/workHz)
-	compared := span{-Before * lengthS / 0.8, lengthS}
+	lengthS := min(comparedIntervals*meanS, (snippetSize-1.0)/workHz)
+	compared := span{-shareBefore * lengthS, lengthS}
 	beatsS, places := slices.Clone(roughS), make([]float64, len(roughS))
 	beats := make([]Beat, len(roughS))
-	weights := slices.Repeat([]float64{1}, len(roughS))
-	for range Rounds {
+	for range rounds {
 		for i, atS := range beatsS {
 			places[i] = (atS - firstS) * workHz
 		}
 		all := make([]fits, len(places))
 		for _, c := range signals {
-			t.match(t.snippets(c, places, compared), weights, c.upToHz, 0.75*lengthS*workHz/snippetSize, all)
+			t.match(t.snippets(c, places, compared), c.upToHz, 0.75*lengthS*workHz/snippetSize, all)
 		}
 		for i, chance := range chances(beatsS, all) {
 			shift, offsetS := all[i].summit(floats.MaxIdx(chance[:]))
-			variance := 0.003 * 0.003
+			variance := leastErrorS * leastErrorS
 			for other, p := range chance {
 				offS := float64(other-reachSteps)*stepS - offsetS
 				variance += p * offS * offS
 			}
 			beatsS[i] += offsetS
-			beats[i] = Beat{TimeS: beatsS[i], ErrorS: math.Sqrt(variance), Fit: all[i][shift], MovedS: beatsS[i] - roughS[i]}
-			weights[i] = max(all[i][shift], 0)
-		}
-		weights = model.Smooth(weights, Pool)
-		best := dsp.Quantile(weights, 0.75) + 1e-9
-		for i, w := range weights {
-			weights[i] = min(max(w/best, Low), 1)
+			beats[i] = Beat{TimeS: beatsS[i], ErrorS: math.Sqrt(variance), Fit: all[i][shift]}
 		}
 	}
 	return beats

@@ -1,4 +1,4 @@
-// Package ratetest holds the tests that cnn1d and bilstm must both pass. It is not part of the product.
+// Package ratetest holds the tests that every model of rates must pass. It is not part of the product.
 package ratetest
 
 import (
@@ -27,7 +27,7 @@ func ReadsRates(t *testing.T, m model.Model) {
 	for bpm, rateHz := range map[float64]float64{35: 20, 40: 50, 55: 10, 72: 33.3, 110: 80, 150: 20, 190: 50} {
 		t.Run(fmt.Sprintf("%g bpm at %g Hz", bpm, rateHz), func(t *testing.T) {
 			for i, got := range modeltest.Play(t, m, network, chest(bpm, rateHz, playS), playS) {
-				if timeS := i + 1; timeS < rate.MeanS && got.Reason != model.ReasonWarmingUp || timeS >= rate.MeanS && math.Abs(got.BPM/bpm-1) > 0.02 {
+				if timeS := float64(i + 1); timeS < m.LeastS && got.Reason != model.ReasonWarmingUp || timeS >= rate.MeanS && math.Abs(got.BPM/bpm-1) > 0.02 {
 					t.Errorf("at %d s: %+v", timeS, got)
 				}
 			}
@@ -74,7 +74,7 @@ func GivesNoRateWithoutAPulse(t *testing.T, m model.Model) {
 		for timeS := int64(1); timeS <= int64(m.WindowS)+10; timeS++ {
 			subject.Push(motion.second(timeS))
 			got, err := subject.Read(t.Context(), wire.Reading{TimeS: timeS, State: wire.StateStill, Track: 1}, network)
-			if err != nil || timeS >= rate.MeanS && got.Reason != wire.ReasonWeakPulse {
+			if err != nil || float64(timeS) >= m.LeastS && got.Reason != wire.ReasonWeakPulse {
 				t.Errorf("%s at %d s: %+v, %v", motion.name, timeS, got, err)
 			}
 		}
@@ -85,18 +85,5 @@ func GivesNoRateWithoutAPulse(t *testing.T, m model.Model) {
 func RefusesASlowRadar(t *testing.T, m model.Model) {
 	if got := modeltest.Play(t, m, nil, chest(72, 8, playS), playS)[playS-1]; got.Reason != model.ReasonRadarTooSlow {
 		t.Errorf("got %+v", got)
-	}
-}
-
-// Window times the features, the network and the answer for one full window of a 50 Hz radar.
-func Window(b *testing.B, m model.Model) {
-	network, subject, lastS := onnxtest.Open(b, m), infer.NewSubject(m), int64(m.WindowS)
-	for timeS := int64(1); timeS <= lastS; timeS++ {
-		subject.Push(chest(72, 50, m.WindowS).Second(timeS))
-	}
-	for b.Loop() {
-		if got, err := subject.Read(b.Context(), wire.Reading{TimeS: lastS, State: wire.StateStill, Track: 1}, network); err != nil || got.BPM == 0 {
-			b.Fatalf("%+v, %v", got, err)
-		}
 	}
 }

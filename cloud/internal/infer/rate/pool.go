@@ -1,0 +1,73 @@
+package rate
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/farpulse/farpulse/cloud/internal/infer/model"
+	"github.com/farpulse/farpulse/shared/wire"
+)
+
+const (
+	// A window's weight falls to 1/e in this time.
+	memoryS = 6
+	// No window can rule a rate out for good.
+	leastChance     = 3e-4
+	leastConfidence = 0.7
+)
+
+// Pool gives a rate from the recent windows of one person. They overlap almost wholly, so it
+// takes a mean and not a product: a doubtful peak does not grow certain by being seen again.
+type Pool struct {
+	// logs is the weighted mean of the windows' log chances up to pooledS, and weight the sum of their weights.
+	logs    chances
+	weight  float64
+	pooledS int64
+}
+
+// Answer takes the log chance, plus any constant, of each rate of the grid in the window that ends with a reading.
+func (p *Pool) Answer(reading wire.Reading, logs []float32) model.Answer {
+	if window, ok := windowChances(logs); ok {
+		pooled := p.add(reading.TimeS, &window)
+		bpm := peakBPM(&pooled, &window)
+		if confidence := min(pooled.right(bpm), window.right(bpm)); confidence >= leastConfidence {
+			return model.Answer{BPM: bpm, Confidence: confidence}
+		}
+	}
+	if reading.State == wire.StateMoving {
+		return model.Answer{Reason: model.ReasonMovement}
+	}
+	return model.Answer{Reason: wire.ReasonWeakPulse}
+}
+
+// windowChances refuses what a user's own weights may give in place of log chances.
+func windowChances(logs []float32) (window chances, ok bool) {
+	if len(logs) != Steps {
+		return window, false
+	}
+	for step, value := range logs {
+		window[step] = float64(value)
+	}
+	window = fromLogs(window)
+	return window, !floats.HasNaN(window[:])
+}
+
+func (p *Pool) add(timeS int64, window *chances) chances {
+	p.weight = 1 + p.weight*math.Exp(-float64(max(timeS-p.pooledS, 0))/memoryS)
+	p.pooledS = timeS
+	for step, chance := range window {
+		p.logs[step] += (math.Log(chance+leastChance) - p.logs[step]) / p.weight
+	}
+	return fromLogs(p.logs)
+}
+
+// peakBPM lies within one peak, never between two. It leans on the newest window, so as not to lag.
+func peakBPM(pooled, window *chances) float64 {
+	var sum, total float64
+	for step, to := pooled.strongestPeak(); step < to; step++ {
+		weight := pooled[step] * (window[step] + leastChance)
+		sum, total = sum+weight*float64(step), total+weight
+	}
+	return GridBPM(sum / total)
+}
