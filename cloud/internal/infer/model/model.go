@@ -81,6 +81,14 @@ type Answer struct {
 	Wave Wave
 }
 
+// NoRate is the answer of a model that finds no pulse in a second.
+func NoRate(reading wire.Reading) Answer {
+	if reading.State == wire.StateMoving {
+		return Answer{Reason: ReasonMovement}
+	}
+	return Answer{Reason: wire.ReasonWeakPulse}
+}
+
 // Beat is an interval between two neighbouring heartbeats, as measured: never smoothed.
 type Beat struct {
 	// TimeS is when the interval ends, on the clock of the trace.

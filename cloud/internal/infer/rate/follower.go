@@ -12,6 +12,8 @@ const (
 	OutputName = "log_chances"
 	// LeastRateHz is the slowest radar that the networks were trained on.
 	LeastRateHz = 10
+
+	memoryS = 6
 )
 
 type follower struct {
@@ -21,7 +23,7 @@ type follower struct {
 }
 
 // Follow starts on a person with no past.
-func (f Features) Follow() model.Follower { return &follower{features: f} }
+func (f Features) Follow() model.Follower { return &follower{features: f, pool: Pool{MemoryS: memoryS}} }
 
 func (f *follower) Prepare(second model.Second) []float32 {
 	f.reading = second.Reading

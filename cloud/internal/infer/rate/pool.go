@@ -10,8 +10,6 @@ import (
 )
 
 const (
-	// A window's weight falls to 1/e in this time.
-	memoryS = 6
 	// No window can rule a rate out for good.
 	leastChance     = 3e-4
 	leastConfidence = 0.7
@@ -20,6 +18,13 @@ const (
 // Pool gives a rate from the recent windows of one person. They overlap almost wholly, so it
 // takes a mean and not a product: a doubtful peak does not grow certain by being seen again.
 type Pool struct {
+	// A window's weight falls to 1/e in MemoryS.
+	MemoryS float64
+	// A full memory holds this many windows' worth of evidence beyond the first: none, unless windows are short.
+	ExtraWindows float64
+	// The confidence may exceed that of the newest window by this much.
+	Lead float64
+
 	// logs is the weighted mean of the windows' log chances up to pooledS, and weight the sum of their weights.
 	logs    chances
 	weight  float64
@@ -31,14 +36,11 @@ func (p *Pool) Answer(reading wire.Reading, logs []float32) model.Answer {
 	if window, ok := windowChances(logs); ok {
 		pooled := p.add(reading.TimeS, &window)
 		bpm := peakBPM(&pooled, &window)
-		if confidence := min(pooled.right(bpm), window.right(bpm)); confidence >= leastConfidence {
+		if confidence := min(pooled.right(bpm), window.right(bpm)+p.Lead); confidence >= leastConfidence {
 			return model.Answer{BPM: bpm, Confidence: confidence}
 		}
 	}
-	if reading.State == wire.StateMoving {
-		return model.Answer{Reason: model.ReasonMovement}
-	}
-	return model.Answer{Reason: wire.ReasonWeakPulse}
+	return model.NoRate(reading)
 }
 
 // windowChances refuses what a user's own weights may give in place of log chances.
@@ -54,12 +56,14 @@ func windowChances(logs []float32) (window chances, ok bool) {
 }
 
 func (p *Pool) add(timeS int64, window *chances) chances {
-	p.weight = 1 + p.weight*math.Exp(-float64(max(timeS-p.pooledS, 0))/memoryS)
+	p.weight = 1 + p.weight*math.Exp(-float64(max(timeS-p.pooledS, 0))/p.MemoryS)
 	p.pooledS = timeS
 	for step, chance := range window {
 		p.logs[step] += (math.Log(chance+leastChance) - p.logs[step]) / p.weight
 	}
-	return fromLogs(p.logs)
+	logs := p.logs
+	floats.Scale(1+p.ExtraWindows*min((p.weight-1)/p.MemoryS, 1), logs[:])
+	return fromLogs(logs)
 }
 
 // peakBPM lies within one peak, never between two. It leans on the newest window, so as not to lag.

@@ -26,6 +26,8 @@ func peaks(shares map[float64]float64) []float32 {
 
 func clearAt(bpm float64) []float32 { return peaks(map[float64]float64{bpm: 0.98}) }
 
+func fresh() *follower { return &follower{pool: Pool{MemoryS: memoryS}} }
+
 // show gives the follower one output for each of the seconds from first to last.
 func show(f *follower, firstS, lastS int64, output []float32) (answers []model.Answer) {
 	for f.reading.TimeS = firstS; f.reading.TimeS <= lastS; f.reading.TimeS++ {
@@ -38,7 +40,7 @@ func hasRate(answer model.Answer) bool { return answer.BPM != 0 }
 
 func TestARateIsReadBetweenTheStepsOfTheGrid(t *testing.T) {
 	for _, bpm := range []float64{30, 61.3, 100, 199} {
-		got := show(&follower{}, 20, 20, clearAt(bpm))[0]
+		got := show(fresh(), 20, 20, clearAt(bpm))[0]
 		if math.Abs(got.BPM/bpm-1) > 0.003 || got.Confidence < 0.9 {
 			t.Errorf("%g bpm gave %+v", bpm, got)
 		}
@@ -51,14 +53,14 @@ func TestDoubtIsNotWornDownByRepeating(t *testing.T) {
 		"a weak peak": peaks(map[float64]float64{70: 0.4}),
 		"two peaks":   peaks(map[float64]float64{60: 0.52, 120: 0.47}),
 	} {
-		if answers := show(&follower{}, 20, 120, output); slices.ContainsFunc(answers, hasRate) {
+		if answers := show(fresh(), 20, 120, output); slices.ContainsFunc(answers, hasRate) {
 			t.Errorf("%s gave a rate", name)
 		}
 	}
 }
 
 func TestARateEndsWithThePulse(t *testing.T) {
-	f := &follower{}
+	f := fresh()
 	show(f, 20, 60, clearAt(70))
 	if answers := show(f, 61, 70, peaks(nil)); slices.ContainsFunc(answers, hasRate) {
 		t.Errorf("the old rate lived on: %+v", answers)
@@ -66,7 +68,7 @@ func TestARateEndsWithThePulse(t *testing.T) {
 }
 
 func TestAJumpIsBelievedOnlyOnceItLasts(t *testing.T) {
-	f := &follower{}
+	f := fresh()
 	show(f, 20, 60, clearAt(70))
 	for afterS, got := range show(f, 61, 75, clearAt(140)) {
 		if afterS < 2 && hasRate(got) || (afterS >= 7 || hasRate(got)) && math.Abs(got.BPM-140) > 1 {
@@ -76,7 +78,7 @@ func TestAJumpIsBelievedOnlyOnceItLasts(t *testing.T) {
 }
 
 func TestThePastFadesOverSecondsThatWereLeftOut(t *testing.T) {
-	f := &follower{}
+	f := fresh()
 	show(f, 20, 60, clearAt(70))
 	if got := show(f, 120, 120, clearAt(140))[0]; math.Abs(got.BPM-140) > 1 {
 		t.Errorf("a minute later: %+v", got)
@@ -88,7 +90,7 @@ func TestABrokenOutputGivesNoRateAndIsNotRemembered(t *testing.T) {
 	for name, output := range map[string][]float32{
 		"empty": nil, "short": clearAt(70)[1:], "NaN": all(math.NaN()), "infinite": all(math.Inf(1)), "impossible": all(math.Inf(-1)),
 	} {
-		f := &follower{}
+		f := fresh()
 		if got := show(f, 20, 20, output)[0]; hasRate(got) {
 			t.Errorf("%s gave %+v", name, got)
 		}
@@ -100,8 +102,21 @@ func TestABrokenOutputGivesNoRateAndIsNotRemembered(t *testing.T) {
 
 func TestTheReasonForNoRateFollowsTheEdgesState(t *testing.T) {
 	for state, want := range map[wire.State]wire.Reason{wire.StateStill: wire.ReasonWeakPulse, wire.StateMoving: model.ReasonMovement} {
-		if got := show(&follower{reading: wire.Reading{State: state}}, 20, 20, peaks(nil))[0]; got.Reason != want {
+		f := fresh()
+		f.reading.State = state
+		if got := show(f, 20, 20, peaks(nil))[0]; got.Reason != want {
 			t.Errorf("%s gave the reason %q", state, got.Reason)
 		}
+	}
+}
+
+func TestShortWindowsAddUpButARateStillEndsWithThePulse(t *testing.T) {
+	f := &follower{pool: Pool{MemoryS: 10, ExtraWindows: 1, Lead: 0.4}}
+	answers := show(f, 20, 60, peaks(map[float64]float64{70: 0.45}))
+	if hasRate(answers[0]) || math.Abs(answers[40].BPM-70) > 1 {
+		t.Errorf("first %+v, last %+v", answers[0], answers[40])
+	}
+	if answers := show(f, 61, 70, peaks(nil)); slices.ContainsFunc(answers, hasRate) {
+		t.Errorf("the old rate lived on: %+v", answers)
 	}
 }

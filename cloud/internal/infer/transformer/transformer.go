@@ -27,7 +27,9 @@ func Model() model.Model {
 		Name: "transformer", Summary: "A pulse wave from eight motion features; from it, heart rate and intervals",
 		Revision: 1, Weights: weights, InputShape: []int{featureCount, samples}, Outputs: []string{"wave", "errors_ms"},
 		LeastS: windowS, WindowS: windowS, LeastRateHz: 10, GivesBeats: true,
-		Follow: func() model.Follower { return &follower{extractor: extractor, spectrum: spectrum} },
+		Follow: func() model.Follower {
+			return &follower{extractor: extractor, spectrum: spectrum, rates: rate.Pool{MemoryS: windowS, ExtraWindows: 1, Lead: 0.4}}
+		},
 	}
 }
 
