@@ -9,8 +9,8 @@ from torch.nn import functional
 
 from .muon import muon_and_adam
 from .recipe import Examples, Recipe, Recorded, Simulated, Source, Stage
-from .transformer_timing import TimedNetwork, aligned, fit_timing
 from .transformer_network import FEATURES, RATE_HZ, SAMPLES, WaveNetwork
+from .transformer_timing import TimedNetwork, aligned, fit_timing
 
 AMPLITUDE, MIGRATION = 1, 7
 SIGNED = (0, 2, 3, 5)

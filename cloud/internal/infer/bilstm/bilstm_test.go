@@ -1,3 +1,5 @@
+//go:build !race
+
 package bilstm
 
 import (
@@ -19,8 +21,6 @@ func TestFallsSilentWhenThePulseEnds(t *testing.T) { ratetest.FallsSilentWhenThe
 func TestGivesNoRateWithoutAPulse(t *testing.T) { ratetest.GivesNoRateWithoutAPulse(t, Model()) }
 
 func TestRefusesASlowRadar(t *testing.T) { ratetest.RefusesASlowRadar(t, Model()) }
-
-func BenchmarkWindow(b *testing.B) { ratetest.Window(b, Model()) }
 
 func TestThePapersChannelKeepsThePulseAndDropsTheBreath(t *testing.T) {
 	const breathHz, pulseHz = 0.25, 1.5

@@ -137,7 +137,8 @@ func (e *edge) send(messages ...wire.Data) {
 // settle does all the work that there is.
 func (r *rig) settle() {
 	r.tick()
-	for r.turn(r.t.Context()) || r.load(r.t.Context()) {
+	for busy := true; busy; {
+		busy = r.turn(r.t.Context()) || r.load(r.t.Context())
 	}
 	r.flush(r.t.Context(), r.waitingResults())
 }

@@ -23,7 +23,9 @@ type follower struct {
 }
 
 // Follow starts on a person with no past.
-func (f Features) Follow() model.Follower { return &follower{features: f, pool: Pool{MemoryS: memoryS}} }
+func (f Features) Follow() model.Follower {
+	return &follower{features: f, pool: Pool{MemoryS: memoryS}}
+}
 
 func (f *follower) Prepare(second model.Second) []float32 {
 	f.reading = second.Reading

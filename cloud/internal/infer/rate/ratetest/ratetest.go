@@ -28,7 +28,7 @@ func ReadsRates(t *testing.T, m model.Model) {
 		t.Run(fmt.Sprintf("%g bpm at %g Hz", bpm, rateHz), func(t *testing.T) {
 			for i, got := range modeltest.Play(t, m, network, chest(bpm, rateHz, playS), playS) {
 				if timeS := float64(i + 1); timeS < m.LeastS && got.Reason != model.ReasonWarmingUp || timeS >= rate.MeanS && math.Abs(got.BPM/bpm-1) > 0.02 {
-					t.Errorf("at %d s: %+v", timeS, got)
+					t.Errorf("at %g s: %+v", timeS, got)
 				}
 			}
 		})
