@@ -12,8 +12,6 @@ const (
 	OutputName = "log_chances"
 	// LeastRateHz is the slowest radar that the networks were trained on.
 	LeastRateHz = 10
-
-	memoryS = 6
 )
 
 type follower struct {
@@ -24,14 +22,23 @@ type follower struct {
 
 // Follow starts on a person with no past.
 func (f Features) Follow() model.Follower {
-	return &follower{features: f, pool: Pool{MemoryS: memoryS}}
+	return &follower{features: f, pool: Pool{MemoryS: 6, ExtraWindows: 0.5, Lead: 0.45}}
 }
 
+// Prepare adds a row of the last MeanS alone to a longer window, in which a pulse that has ended still shows.
 func (f *follower) Prepare(second model.Second) []float32 {
 	f.reading = second.Reading
-	return f.features.Row(second.Trace)
+	rows := f.features.Row(second.Trace)
+	if newest := second.Trace.Last(MeanS); newest.StartS > second.Trace.StartS {
+		rows = append(rows, f.features.Row(newest)...)
+	}
+	return rows
 }
 
 func (f *follower) Finish(outputs [][]float32) model.Answer {
-	return f.pool.Answer(f.reading, outputs[0])
+	logs := outputs[0]
+	if len(logs) == 2*Steps {
+		return f.pool.Answer(f.reading, logs[:Steps], logs[Steps:])
+	}
+	return f.pool.Answer(f.reading, logs, logs)
 }

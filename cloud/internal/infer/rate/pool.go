@@ -16,13 +16,13 @@ const (
 )
 
 // Pool gives a rate from the recent windows of one person. They overlap almost wholly, so it
-// takes a mean and not a product: a doubtful peak does not grow certain by being seen again.
+// takes a mean and not a product: being seen again makes a doubtful peak only a little surer.
 type Pool struct {
 	// A window's weight falls to 1/e in MemoryS.
 	MemoryS float64
-	// A full memory holds this many windows' worth of evidence beyond the first: none, unless windows are short.
+	// A full memory holds this many windows' worth of evidence beyond the first.
 	ExtraWindows float64
-	// The confidence may exceed that of the newest window by this much.
+	// The confidence may exceed that of the newest part by this much.
 	Lead float64
 
 	// logs is the weighted mean of the windows' log chances up to pooledS, and weight the sum of their weights.
@@ -31,12 +31,14 @@ type Pool struct {
 	pooledS int64
 }
 
-// Answer takes the log chance, plus any constant, of each rate of the grid in the window that ends with a reading.
-func (p *Pool) Answer(reading wire.Reading, logs []float32) model.Answer {
-	if window, ok := windowChances(logs); ok {
+// Answer takes the log chance, plus any constant, of each rate of the grid in the window that ends with a reading,
+// and the same for its newest part, which must bear the rate out.
+func (p *Pool) Answer(reading wire.Reading, logs, newestLogs []float32) model.Answer {
+	window, ok := windowChances(logs)
+	if newest, newestOK := windowChances(newestLogs); ok && newestOK {
 		pooled := p.add(reading.TimeS, &window)
 		bpm := peakBPM(&pooled, &window)
-		if confidence := min(pooled.right(bpm), window.right(bpm)+p.Lead); confidence >= leastConfidence {
+		if confidence := min(pooled.right(bpm), newest.right(bpm)+p.Lead); confidence >= leastConfidence {
 			return model.Answer{BPM: bpm, Confidence: confidence}
 		}
 	}

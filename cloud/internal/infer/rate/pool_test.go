@@ -26,7 +26,7 @@ func peaks(shares map[float64]float64) []float32 {
 
 func clearAt(bpm float64) []float32 { return peaks(map[float64]float64{bpm: 0.98}) }
 
-func fresh() *follower { return &follower{pool: Pool{MemoryS: memoryS}} }
+func fresh() *follower { return Features{}.Follow().(*follower) }
 
 // show gives the follower one output for each of the seconds from first to last.
 func show(f *follower, firstS, lastS int64, output []float32) (answers []model.Answer) {
@@ -50,7 +50,7 @@ func TestARateIsReadBetweenTheStepsOfTheGrid(t *testing.T) {
 func TestDoubtIsNotWornDownByRepeating(t *testing.T) {
 	for name, output := range map[string][]float32{
 		"flat":        peaks(nil),
-		"a weak peak": peaks(map[float64]float64{70: 0.4}),
+		"a weak peak": peaks(map[float64]float64{70: 0.3}),
 		"two peaks":   peaks(map[float64]float64{60: 0.52, 120: 0.47}),
 	} {
 		if answers := show(fresh(), 20, 120, output); slices.ContainsFunc(answers, hasRate) {
@@ -110,8 +110,8 @@ func TestTheReasonForNoRateFollowsTheEdgesState(t *testing.T) {
 	}
 }
 
-func TestShortWindowsAddUpButARateStillEndsWithThePulse(t *testing.T) {
-	f := &follower{pool: Pool{MemoryS: 10, ExtraWindows: 1, Lead: 0.4}}
+func TestWindowsAddUpButARateStillEndsWithThePulse(t *testing.T) {
+	f := fresh()
 	answers := show(f, 20, 60, peaks(map[float64]float64{70: 0.45}))
 	if hasRate(answers[0]) || math.Abs(answers[40].BPM-70) > 1 {
 		t.Errorf("first %+v, last %+v", answers[0], answers[40])

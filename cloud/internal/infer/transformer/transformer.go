@@ -28,7 +28,7 @@ func Model() model.Model {
 		Revision: 1, Weights: weights, InputShape: []int{featureCount, samples}, Outputs: []string{"wave", "errors_ms"},
 		LeastS: windowS, WindowS: windowS, LeastRateHz: 10, GivesBeats: true,
 		Follow: func() model.Follower {
-			return &follower{extractor: extractor, spectrum: spectrum, rates: rate.Pool{MemoryS: windowS, ExtraWindows: 1, Lead: 0.4}}
+			return &follower{extractor: extractor, spectrum: spectrum, rates: rate.Pool{MemoryS: 15, ExtraWindows: 1.5, Lead: 0.47}}
 		},
 	}
 }
@@ -56,7 +56,8 @@ func (f *follower) Finish(outputs [][]float32) model.Answer {
 	for i, value := range outputs[0] {
 		wave.Values[i] = float64(value)
 	}
-	answer := f.rates.Answer(f.reading, f.spectrum.logChances(wave.Values))
+	logs := f.spectrum.logChances(wave.Values)
+	answer := f.rates.Answer(f.reading, logs, logs)
 	answer.Wave, answer.Beats = wave, f.beats.read(wave, outputs[1])
 	return answer
 }
