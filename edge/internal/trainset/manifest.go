@@ -112,6 +112,8 @@ func parseInputFlags(args string) (options recording.Options, err error) {
 		options.FirstBinM = &metres
 		return err
 	})
-	err = flags.Parse(strings.Fields(args))
+	if err = flags.Parse(strings.Fields(args)); err == nil && flags.NArg() > 0 {
+		err = fmt.Errorf("%.32q is not a flag", flags.Arg(0))
+	}
 	return options, err
 }

@@ -33,6 +33,7 @@ func TestAManifestIsReadAsASpreadsheetSavesIt(t *testing.T) {
 
 func TestAFaultInAManifestIsNamed(t *testing.T) {
 	for manifest, want := range map[string]string{
+		"person,file,args\np1,a.csv,77 GHz":   `args: "77" is not a flag`,
 		"person,name\np1,a.csv":               "no header names the column file",
 		"person,file\n,a.csv":                 "line 2: a row needs a person",
 		"person,file,hr_bpm\np1,a.csv,NaN":    `"NaN" is not a number`,
