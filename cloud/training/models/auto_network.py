@@ -29,14 +29,15 @@ class Spectrum(nn.Module):
         self.size = size
         self.bank = filter_bank(size, shifts[0], RATES + shifts[-1] - shifts[0])
         self.combs = [comb(size, beats) for beats in beat_lags]
-        self.register_buffer("row_numbers", torch.arange(rows)[:, None])
+        # Not integers, which the running average of the weights would round down.
+        self.register_buffer("row_numbers", torch.arange(rows).float()[:, None])
 
     def power(self, waves: Tensor) -> Tensor:
         if not torch.jit.is_tracing():
             parts = torch.fft.rfft(waves, self.size)[..., : self.size // 2]
             return parts.real.square() + parts.imag.square()
         # ONNX Runtime is quicker with a matrix. Made from a buffer, it is computed on loading and not stored.
-        angles = 2 * math.pi / self.size * (self.row_numbers * torch.arange(self.size // 2) % self.size).float()
+        angles = 2 * math.pi / self.size * (self.row_numbers.long() * torch.arange(self.size // 2) % self.size).float()
         return (waves @ angles.cos()).square() + (waves @ angles.sin()).square()
 
     def forward(self, waves: Tensor) -> list[Tensor]:

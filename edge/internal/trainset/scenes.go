@@ -8,10 +8,11 @@ import (
 	"github.com/farpulse/farpulse/edge/internal/radar/sim"
 )
 
-// Scene draws a scenario of the named kind, in which one person stays for its whole length.
+// Scene draws a scenario of the named kind, whose first person stays for its whole length.
 func Scene(name string, seed, number uint64, rhythms Rhythms) (sim.Scenario, error) {
 	scenes := map[string]func(drawer) sim.Scenario{
 		"room": drawer.room, "cab": drawer.cab, "motion": drawer.motionScene, "sounds": drawer.soundsScene, "pulseless": drawer.pulseless,
+		"ending": drawer.ending,
 	}
 	draw, ok := scenes[name]
 	if !ok {
@@ -47,6 +48,19 @@ func (d drawer) cab() sim.Scenario {
 	}
 	if len(person.Heart.IntervalsMS) > 0 {
 		person.Heart.IntervalsMS = d.rhythms.draw(d.Dice, person.Heart.BPM, s.DurationS)
+	}
+	return s
+}
+
+// ending is a room in which the heart stops. In half of them, a second chest in the same place breathes on.
+func (d drawer) ending() sim.Scenario {
+	s := d.room()
+	person := &s.People[0]
+	breathing := *person
+	breathing.Events, breathing.Heart.MM, breathing.Heart.SoundsMM = nil, 0, 0
+	person.Events = []sim.Event{{Action: sim.ActionArrest, AtS: d.Between(8, 28)}}
+	if d.Chance(0.5) {
+		s.People = append(s.People, breathing)
 	}
 	return s
 }

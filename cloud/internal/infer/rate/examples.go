@@ -1,7 +1,6 @@
 package rate
 
 import (
-	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -27,7 +26,7 @@ func (f Features) Examples(m model.Model, take *examples.Take, count int, random
 		}
 		bpm, beatsS, pulseless := take.BPM(window.EndS()-MeanS, window.EndS()), take.BeatsS, take.Pulseless
 		if random.Float64() < noiseShare {
-			window.DisplacementMM = noiseMM(len(window.DisplacementMM), random)
+			window.DisplacementMM = examples.NoiseMM(len(window.DisplacementMM), random)
 			bpm, beatsS, pulseless = 0, nil, true
 		}
 		if bpm > 0 || pulseless {
@@ -36,15 +35,6 @@ func (f Features) Examples(m model.Model, take *examples.Take, count int, random
 		}
 	}
 	return made
-}
-
-// noiseMM is of any colour from white to a random walk, and from a micrometre to a millimetre.
-func noiseMM(count int, random *rand.Rand) []float64 {
-	noise, sizeMM, memory := make([]float64, count), math.Pow(1e-3, random.Float64()), min(max(2*random.Float64()-0.6, 0), 1)
-	for i := 1; i < count; i++ {
-		noise[i] = memory*noise[i-1] + sizeMM*random.NormFloat64()
-	}
-	return noise
 }
 
 func (f Features) beatPhases(window model.Trace, beatsS []float64) []float32 {
