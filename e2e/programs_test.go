@@ -17,6 +17,7 @@ const (
 	binVariable  = "FARPULSE_BIN"
 	edgeProgram  = "farpulse-edge"
 	cloudProgram = "farpulse-cloud"
+	runtimeFile  = "libonnxruntime.so.1"
 )
 
 func TestMain(m *testing.M) {
@@ -39,7 +40,9 @@ func build(dir string) error {
 	if output, err := cmd.CombinedOutput(); err != nil {
 		return fmt.Errorf("%w: %s", err, output)
 	}
-	return nil
+	// The models need what `make runtime` fetched.
+	runtime, err := filepath.Abs(filepath.Join("..", "bin", runtimeFile))
+	return errors.Join(err, os.Symlink(runtime, filepath.Join(dir, runtimeFile)))
 }
 
 // command runs one of our programs with none of the developer's environment.

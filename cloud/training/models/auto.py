@@ -43,8 +43,8 @@ def loss(network: nn.Module, rows: Tensor, targets: Tensor) -> Tensor:
 
 
 ROOMS = [Simulated("room", seed, 20_000, per_take=2) for seed in (101, 102, 103, 104)]
-AGES, BINS = Recorded(2, ("ages",)), Recorded(2, ("bins",))
-PULSELESS = Simulated("pulseless", 106, 3000, per_take=2)
+AGES, BINS = Recorded(3, ("ages",), copies=120), Recorded(2, ("bins",), copies=120)
+PULSELESS, ENDING = Simulated("pulseless", 106, 3000, per_take=2), Simulated("ending", 107, 4000, per_take=2)
 
 RECIPE = Recipe(
     network=AutoNetwork,
@@ -53,8 +53,8 @@ RECIPE = Recipe(
     optimisers=lambda network: muon_and_adam(network, 0.012, 0.004, 0.03),
     loss=loss,
     stages=[
-        Stage(dict.fromkeys(ROOMS, 12), 8_000, 1.03, 0.2),
-        Stage({**dict.fromkeys(ROOMS, 9), PULSELESS: 4, AGES: 16, BINS: 8}, 1000, 0.2, 0.02),
+        Stage(dict.fromkeys(ROOMS, 12), 6000, 1.03, 0.2),
+        Stage({**dict.fromkeys(ROOMS, 6), PULSELESS: 3, ENDING: 5, AGES: 22, BINS: 14}, 850, 0.25, 0.02),
     ],
     average_decay=0.997,
 )

@@ -5,6 +5,7 @@ package auto
 import (
 	_ "embed"
 
+	"github.com/farpulse/farpulse/cloud/internal/infer/auto/timing"
 	"github.com/farpulse/farpulse/cloud/internal/infer/model"
 )
 
@@ -24,6 +25,6 @@ func Model() model.Model {
 		Name: "auto", Summary: "Heart rate fused with the edge's, and beat intervals where the signal holds them", Revision: 1,
 		Weights: weights, InputShape: []int{rowCount, featureCount}, Outputs: []string{"rates", "beats"},
 		LeastS: leastS, WindowS: windowS, GivesBeats: true,
-		Follow: func() model.Follower { return &follower{resampler: resampler} },
+		Follow: func() model.Follower { return &follower{resampler: resampler, timer: timing.NewTimer(resampler)} },
 	}
 }

@@ -13,6 +13,8 @@ const (
 	// After a sudden change, the target is the rate of the last recentS.
 	recentS, suddenChange = 7, 0.17
 	unknown               = -1
+	// A heart has stopped after stoppedS without a beat. Takes always hold a person, so a share of those windows becomes noise.
+	stoppedS, noiseShare = 6, 0.25
 )
 
 // Examples gives training windows. A target is the rate (0 with no pulse), whether
@@ -32,11 +34,23 @@ func Examples(take *examples.Take, count int, random *rand.Rand) (made []example
 		if len(take.BeatsS) == 0 && !take.Pulseless {
 			target[1] = 1
 		}
-		if target[0] > 0 || take.Pulseless {
-			made = append(made, examples.Example{Input: features(window, resampler), Target: append(target, nearness(take.BeatsS, window)...)})
+		beatsS, stopped := take.BeatsS, hasStopped(take, window)
+		if stopped {
+			target[0] = 0
+			if random.Float64() < noiseShare {
+				window.DisplacementMM, beatsS = examples.NoiseMM(len(window.DisplacementMM), random), nil
+			}
+		}
+		if target[0] > 0 || take.Pulseless || stopped {
+			made = append(made, examples.Example{Input: features(window, resampler), Target: append(target, nearness(beatsS, window)...)})
 		}
 	}
 	return made
+}
+
+// hasStopped is false for a recording, whose reference may simply end first.
+func hasStopped(take *examples.Take, window model.Trace) bool {
+	return take.Set == "simulated" && len(take.BeatsS) > 0 && take.BeatsS[len(take.BeatsS)-1] < window.EndS()-stoppedS
 }
 
 func targetBPM(take *examples.Take, window model.Trace) float64 {
