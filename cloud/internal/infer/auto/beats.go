@@ -21,7 +21,7 @@ const (
 	// A single beat with a worse fit is more likely none.
 	leastBeatFit = -3
 	// After a clear window, intervals are given for this long while their error stays under keptShare of their spread.
-	clearForS, keptShare = 60, 0.7
+	clearForS, keptShare = 60, 0.9
 )
 
 // intervals are those of one window, with what tells whether their timing is in the signal.
