@@ -22,6 +22,7 @@ func BenchmarkDevices(b *testing.B) {
 	for _, m := range catalogue.Shipped() {
 		b.Run(m.Name, func(b *testing.B) {
 			r := newRig(b)
+			m.Name = catalogue.Default
 			r.models[catalogue.Default].Model = Model{Model: m, Version: func() string { return "v" }, Network: onnxtest.Open(b, m)}
 			var edges []*edge
 			for i := range maxBatch {
