@@ -124,7 +124,7 @@ func TestACaptureThatCannotBeMeasuredSaysWhy(t *testing.T) {
 		"ti-dca1000-mimo.bin":              {"--radar-cfg", "baud rate"},
 		"ti-vitals-xwr1642.cfg":            {".cfg, not a recording"},
 		"ti-tlv1040-xwr6843aop.cfg":        {".cfg, not a recording"},
-		"ti-tlv1040-decoded.csv":           {"no known signal"},
+		"ti-tlv1040-decoded.csv":           {"holds no phase", "flash the out-of-box demo"},
 		"xethru-baseband-iq-2017.meta.dat": {"only the index"},
 		"xethru-two-people-radar_sig.mat":  {"--rate", "--carrier-ghz", "--bin-m"},
 		"mr60bha2-phases-with-text.hex":    {"shorter than one second"},

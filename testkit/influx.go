@@ -2,6 +2,7 @@ package testkit
 
 import (
 	"fmt"
+	"io"
 	"net/http"
 	"net/url"
 	"os"
@@ -39,7 +40,12 @@ func StartInflux(t testing.TB) string {
 	client := http.Client{Timeout: Patience}
 	Start(t, exec.Command(program, "run", "-config", config)).Await("InfluxDB to make its database", func() bool {
 		response, err := client.PostForm("http://"+addr+"/query", url.Values{"q": {"CREATE DATABASE farpulse"}})
-		return err == nil && response.Body.Close() == nil && response.StatusCode == http.StatusOK
+		if err != nil {
+			return false
+		}
+		// The status is sent before the query has run.
+		_, err = io.Copy(io.Discard, response.Body)
+		return response.Body.Close() == nil && err == nil && response.StatusCode == http.StatusOK
 	})
 	return "http://" + addr
 }

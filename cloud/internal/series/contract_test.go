@@ -3,6 +3,7 @@ package series_test
 import (
 	"errors"
 	"fmt"
+	"io"
 	"net/http"
 	"net/url"
 	"slices"
@@ -32,7 +33,8 @@ func TestInflux(t *testing.T) {
 	post := func(path, body string) {
 		response, err := http.Post(address+path, "text/plain", strings.NewReader(body))
 		ct.OK(t, err)
-		ct.OK(t, response.Body.Close())
+		_, err = io.Copy(io.Discard, response.Body) // the status is sent before a query has run
+		ct.OK(t, errors.Join(err, response.Body.Close()))
 		ct.Equal(t, "the class of the status", response.StatusCode/100, 2)
 	}
 	runContract(t, func() (series.Store, error) { return open("farpulse") })

@@ -30,7 +30,7 @@ func kinds() []kind {
 	return []kind{
 		{"TI lab", tiRig("1642-chair"), false, tiRubbish, tiRefusal},
 		{"TI demo", tiRig("1843-chair"), false, tiRubbish, tiRefusal},
-		{"TI tracker", tiRig("6843isk-tracker"), true, tiRubbish, tiRefusal},
+		{"TI tracker", tiRig(""), true, tiRubbish, tiRefusal},
 		{"DCA1000", dca1000Rig, false, []string{"DCA1000", "no whole frame"}, tiRefusal},
 		{"X4M200", xethruRig(xethrutest.X4M200, xethru.DataIQ), false, xethruRubbish, xethruRefusal},
 		{"X4M03 RF", xethruRig(xethrutest.X4M03, xethru.DataRF), false, xethruRubbish, xethruRefusal},

@@ -105,13 +105,18 @@ func (r *rig) addModule(t *testing.T, device uarttest.Device, act func(fault)) l
 	return open
 }
 
+// tiRig runs a built-in profile, or with none the people tracker.
 func tiRig(profile string) func(*testing.T) *rig {
 	return func(t *testing.T) *rig {
+		config := titest.TrackerConfig
+		if profile != "" {
+			config = titest.Profile(t, profile)
+		}
 		r := new(rig)
 		cli, openCLI := r.addPort(t)
 		data, openData := r.addPort(t)
 		board := titest.Start(t, cli, data, titest.Options{Scenario: new(uarttest.Sleeper())})
-		r.driver = ti.Driver{CLI: openCLI, Data: openData, Config: titest.Profile(t, profile)}
+		r.driver = ti.Driver{CLI: openCLI, Data: openData, Config: config}
 		r.power = func(bool) { board.Reboot() }
 		r.refuse = func() { board.Refuse("frameCfg", "Error: the frame is too short") }
 		r.act = func(f fault) {

@@ -59,9 +59,9 @@ func TestFaultsOfTheFirmwareTakeTheRatesAway(t *testing.T) {
 		withinS float64
 		state   wire.State
 	}{
-		"the tracker's rates stop": {titest.Profile(t, "6843aop-tracker"), titest.NoRates, 1 / 0.09, 10, wire.StateSettling},
-		"they are 0":               {titest.Profile(t, "6843aop-tracker"), titest.ZeroRates, 1 / 0.09, 4, wire.StateSettling},
-		"they are stuck":           {titest.Profile(t, "6843aop-tracker"), titest.Stuck, 1 / 0.09, 20, wire.StateFault},
+		"the tracker's rates stop": {titest.TrackerConfig, titest.NoRates, 1 / 0.09, 10, wire.StateSettling},
+		"they are 0":               {titest.TrackerConfig, titest.ZeroRates, 1 / 0.09, 4, wire.StateSettling},
+		"they are stuck":           {titest.TrackerConfig, titest.Stuck, 1 / 0.09, 20, wire.StateFault},
 		"the lab is stuck":         {titest.Profile(t, "1642-cab"), titest.Stuck, 20, 10, wire.StateFault},
 	} {
 		const healthyS = 45

@@ -132,7 +132,7 @@ func checkAndRun(t *testing.T, profile firmwareconfig.Profile) {
 		return
 	}
 	c := b.connect()
-	if !config.LVDS && config.Firmware != cfg.TrackerVitals {
+	if !config.LVDS {
 		seesThePerson(t, c)
 		expect(t, "notes", c.Describe().Notes, []string{})
 		expect(t, "bytes a frame", len(titest.Log(t, profile.Text, 1)), config.SerialFrameBytes())
@@ -287,7 +287,7 @@ func TestConnectEndsWithItsContext(t *testing.T) {
 }
 
 func TestFirmwareOfOneConfigurationPerBootIsLeftRunningAndTakenOver(t *testing.T) {
-	b := newBench(t, titest.Profile(t, "6843aop-tracker"), titest.Options{})
+	b := newBench(t, titest.TrackerConfig, titest.Options{})
 	b.driver.Silence = 5 * time.Second // a fifth of it goes by before the first start
 	c := b.connect()
 	frame := readUntil(t, c, func(frame radar.Frame) bool { return frame.Claim.HRBPM.Value > 0 })

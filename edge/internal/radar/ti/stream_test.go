@@ -214,7 +214,7 @@ func TestOtherBytesAreNotClaimed(t *testing.T) {
 }
 
 func FuzzOpen(f *testing.F) {
-	configs := []string{"", titest.Profile(f, "1443-cab"), titest.Profile(f, "1843-cab"), titest.Profile(f, "6843aop-tracker")}
+	configs := []string{"", titest.Profile(f, "1443-cab"), titest.Profile(f, "1843-cab"), titest.TrackerConfig}
 	for i, config := range configs[1:] {
 		f.Add(titest.Log(f, config, 3), uint8(i+1))
 		f.Add(titest.Log(f, config, 2), uint8(0))

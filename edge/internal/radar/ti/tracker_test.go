@@ -62,7 +62,7 @@ func TestTrackerRatesPassOnlyForAStillBreathingPerson(t *testing.T) {
 }
 
 func TestATrackerLogIsToldByItsSixteenthFrame(t *testing.T) {
-	got := play(t, titest.Log(t, titest.Profile(t, "6843aop-tracker"), 260), radar.Hints{})
+	got := play(t, titest.Log(t, titest.TrackerConfig, 260), radar.Hints{})
 	expect(t, "format", got.Format, "ti-vital-signs-tracker")
 	expect(t, "the rates of frame 256", []radar.Stated{got.frames[255].Claim.HRBPM, got.frames[255].Claim.RRPerMin},
 		[]radar.Stated{radar.State(titest.HRBPM), radar.State(titest.RRPerMin)})

@@ -21,6 +21,20 @@ const (
 	RRPerMin = 14
 )
 
+// TrackerConfig is enough of a configuration for a stand-in with people tracking. A real board needs TI's.
+const TrackerConfig = `% Board: 6843aop
+sensorStop
+flushCfg
+dfeDataOutputMode 1
+channelCfg 15 1 0
+adcCfg 2 1
+profileCfg 0 60.5 25 5 40 0 0 60 1 64 2000 0 0 34
+chirpCfg 0 0 0 0 0 0 0 1
+frameCfg 0 0 32 0 90 1 0
+vitalsign 15 300
+sensorStart
+`
+
 // Profile gives the text of a built-in profile.
 func Profile(t testing.TB, name string) string {
 	t.Helper()
