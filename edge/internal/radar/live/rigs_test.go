@@ -108,7 +108,7 @@ func (r *rig) addModule(t *testing.T, device uarttest.Device, act func(fault)) l
 // tiRig runs a built-in profile, or with none the people tracker.
 func tiRig(profile string) func(*testing.T) *rig {
 	return func(t *testing.T) *rig {
-		config := titest.TrackerConfig
+		config := "resetDevice\n" + titest.TrackerConfig
 		if profile != "" {
 			config = titest.Profile(t, profile)
 		}
