@@ -141,7 +141,7 @@ describe("the page, on real binaries", { concurrency: 2 }, () => {
   test("shows the rate of the cloud's model, and why the one chosen next has none", async (t) => {
     const site = await Site.open(t);
     await site.serve();
-    await site.run("Room 1", "--simulate", "sleeping", "--speed", "10");
+    await site.run("Room 1", "--simulate", "sleeping");
     const page = await loggedIn(t, site);
     const findings = card(page, "Room 1").locator(".findings");
     await findings.getByText(/^\d+ bpm, \d+% confidence/).waitFor();
