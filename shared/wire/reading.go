@@ -3,6 +3,7 @@ package wire
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 )
@@ -61,6 +62,9 @@ const (
 	MinRRPerMin = 1
 	MaxRRPerMin = 150
 )
+
+// WithinTolerance tells whether a heart rate lies within 5 bpm or 10 % of the truth. A confidence is the probability of that.
+func WithinTolerance(bpm, trueBPM float64) bool { return math.Abs(bpm-trueBPM) <= max(5, trueBPM/10) }
 
 // Methods lists the heart-rate methods that can be chosen, the default first.
 func Methods() []Method {

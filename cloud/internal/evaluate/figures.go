@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/farpulse/farpulse/shared/dsp"
+	"github.com/farpulse/farpulse/shared/wire"
 )
 
 // Figures measures the agreement over the seconds at which the reference has a rate.
@@ -59,7 +60,7 @@ func measureErrors(readings, references []float64, constantBPM float64) *Errors 
 	within := 0.0
 	for i, difference := range differences {
 		sizes[i] = math.Abs(difference)
-		if sizes[i] <= max(5, references[i]/10) {
+		if wire.WithinTolerance(readings[i], references[i]) {
 			within++
 		}
 	}

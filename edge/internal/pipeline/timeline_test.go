@@ -10,7 +10,6 @@ import (
 	"github.com/farpulse/farpulse/edge/internal/pipeline"
 	"github.com/farpulse/farpulse/edge/internal/radar"
 	"github.com/farpulse/farpulse/edge/internal/radar/sim"
-	"github.com/farpulse/farpulse/edge/internal/vitals/pulse"
 	"github.com/farpulse/farpulse/shared/wire"
 )
 
@@ -93,7 +92,7 @@ func noRate(r wire.Reading) bool      { return r.HRBPM == nil && r.RRPerMin == n
 func paused(r wire.Reading) bool      { return r.PauseS != nil && *r.PauseS > 0 }
 
 func heart(bpm float64) condition {
-	return func(r wire.Reading) bool { return r.HRBPM != nil && pulse.Right(*r.HRBPM, bpm) }
+	return func(r wire.Reading) bool { return r.HRBPM != nil && wire.WithinTolerance(*r.HRBPM, bpm) }
 }
 
 func heartOrNone(bpm float64) condition {

@@ -9,7 +9,7 @@ import (
 	"github.com/farpulse/farpulse/edge/internal/radar"
 	"github.com/farpulse/farpulse/edge/internal/radar/sim"
 	"github.com/farpulse/farpulse/edge/internal/trainset"
-	"github.com/farpulse/farpulse/edge/internal/vitals/pulse"
+	"github.com/farpulse/farpulse/shared/wire"
 )
 
 var scenarios = flag.Uint64("scenarios", 24, "how many simulated people each band of rates is tried with")
@@ -43,7 +43,7 @@ func (c *tally) add(trials []trainset.Trial) {
 	for _, trial := range trials {
 		c.seconds++
 		if bpm := trial.Reading.HRBPM; bpm != nil {
-			if c.answered++; pulse.Right(*bpm, trial.TrueBPM) {
+			if c.answered++; wire.WithinTolerance(*bpm, trial.TrueBPM) {
 				c.right++
 			}
 		}

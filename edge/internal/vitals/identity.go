@@ -1,6 +1,9 @@
 package vitals
 
-import "github.com/farpulse/farpulse/edge/internal/vitals/pulse"
+import (
+	"github.com/farpulse/farpulse/edge/internal/vitals/pulse"
+	"github.com/farpulse/farpulse/shared/wire"
+)
 
 const (
 	// With its log odds averaged over about this time, a crowd begins and ends at these.
@@ -27,7 +30,7 @@ func (i *identity) endSecond(visited bool, estimate *pulse.Estimate) {
 	switch {
 	case !visited:
 		i.aloneS = 0
-	case i.crowd > crowdEnds || (confident && i.ownBPM > 0 && !pulse.Right(estimate.BPM, i.ownBPM)):
+	case i.crowd > crowdEnds || (confident && i.ownBPM > 0 && !wire.WithinTolerance(estimate.BPM, i.ownBPM)):
 		i.aloneS = 0
 	case confident || i.ownBPM == 0:
 		i.aloneS++

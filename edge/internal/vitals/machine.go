@@ -5,6 +5,7 @@ import (
 
 	"github.com/farpulse/farpulse/edge/internal/vitals/pulse"
 	"github.com/farpulse/farpulse/shared/dsp"
+	"github.com/farpulse/farpulse/shared/wire"
 )
 
 const (
@@ -42,7 +43,7 @@ func (w *machineWatch) isSteadyAndBreathless(estimate *pulse.Estimate) bool {
 	}
 	w.breathless = remember(w.breathless, estimate.BPM, wanderMemoryS)
 	slowest, fastest := slices.Min(w.breathless), slices.Max(w.breathless)
-	return fastest < (1+minWander)*slowest || !pulse.Right(fastest, slowest)
+	return fastest < (1+minWander)*slowest || !wire.WithinTolerance(fastest, slowest)
 }
 
 // hasSlowed tells whether the echo lately went far further than it does now, as when a breath is held.

@@ -5,28 +5,21 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/farpulse/farpulse/cloud/internal/infer/model"
 )
 
 // The grid of rates, as in cloud/training/pulse/network.py.
 const (
-	lowestBPM      = 27.5
-	ratesPerOctave = 48
-	rateCount      = 144
+	grid      = model.Grid(48)
+	rateCount = 144
 )
 
-const (
-	// A peak reaches this many steps of the grid to each side: about 9 %.
-	peakReach = 6
-	// No window can rule a rate out for good.
-	leastChance = 1e-5
-)
+// No window can rule a rate out for good.
+const leastChance = 1e-5
 
 // chances holds the probability of each rate of the grid.
 type chances [rateCount]float64
-
-func gridBPM(step float64) float64 { return lowestBPM * math.Exp2(step/ratesPerOctave) }
-
-func gridStep(bpm float64) float64 { return ratesPerOctave * math.Log2(bpm/lowestBPM) }
 
 func flat() (c chances) {
 	floats.AddConst(1.0/rateCount, c[:])
@@ -67,38 +60,10 @@ func (c *chances) blurred() (blurred chances) {
 	return blurred
 }
 
-func peakAround(centre int) (from, to int) {
-	return max(centre-peakReach, 0), min(centre+peakReach+1, rateCount)
-}
-
-// peakShares gives the probability within the peak around each rate.
-func (c *chances) peakShares() (shares chances) {
-	for centre := range c {
-		from, to := peakAround(centre)
-		shares[centre] = floats.Sum(c[from:to])
-	}
-	return shares
-}
-
 // peak gives the mean and the standard deviation of the strongest peak alone, so a rate never lies between two.
 func (c *chances) peak() (bpm, spreadSteps float64) {
-	// The middle counts twice, so that a narrow peak is centred too.
-	scores := c.peakShares()
-	floats.Add(scores[:], c[:])
-	from, to := peakAround(floats.MaxIdx(scores[:]))
+	from, to := grid.StrongestPeak(c[:])
 	steps := floats.Span(make([]float64, to-from), float64(from), float64(to-1))
 	mean, spreadSteps := stat.PopMeanStdDev(steps, c[from:to])
-	return gridBPM(mean), spreadSteps
-}
-
-func isRight(bpm, trueBPM float64) bool { return math.Abs(bpm-trueBPM) <= max(5, trueBPM/10) }
-
-// right is the chance that bpm lies within 5 bpm or 10 % of the truth.
-func (c *chances) right(bpm float64) (sum float64) {
-	for step, chance := range c {
-		if isRight(bpm, gridBPM(float64(step))) {
-			sum += chance
-		}
-	}
-	return min(sum, 1)
+	return grid.BPM(mean), spreadSteps
 }

@@ -43,8 +43,8 @@ func (f *follower) Finish(outputs [][]float32) model.Answer {
 	newest := window.times(&edge, edgeWeight)
 	now := f.tracker.update(reading.TimeS, &newest)
 	bpm, spreadSteps := now.peak()
-	confidence := confidenceOf(now.right(bpm), spreadSteps, edgeAgrees(reading, bpm))
-	if confidence < timingConfidence || newest.right(bpm) < leastNewestRight {
+	confidence := confidenceOf(grid.Right(now[:], bpm), spreadSteps, wire.WithinTolerance(edgeBPM(reading), bpm))
+	if confidence < timingConfidence || grid.Right(newest[:], bpm) < leastNewestRight {
 		return answer
 	}
 	if trace.RateHz >= beatsNeedHz {
@@ -79,7 +79,7 @@ func edgeChances(reading wire.Reading) chances {
 		confidence = *reading.HRConfidence
 	}
 	for step := range c {
-		near := bell(float64(step)-gridStep(bpm), spreadSteps) / (spreadSteps * math.Sqrt(2*math.Pi))
+		near := bell(float64(step)-grid.Step(bpm), spreadSteps) / (spreadSteps * math.Sqrt(2*math.Pi))
 		c[step] = confidence*near + (1-confidence)*c[step] + leastEdgeChance
 	}
 	return c
@@ -92,5 +92,3 @@ func edgeBPM(reading wire.Reading) float64 {
 	}
 	return 0
 }
-
-func edgeAgrees(reading wire.Reading, bpm float64) bool { return isRight(edgeBPM(reading), bpm) }

@@ -16,7 +16,7 @@ func peaksAt(bpms ...float64) []float32 {
 	for step := range logits {
 		chance := 1e-4
 		for _, bpm := range bpms {
-			chance += bell(float64(step)-gridStep(bpm), 1)
+			chance += bell(float64(step)-grid.Step(bpm), 1)
 		}
 		logits[step] = float32(math.Log(chance))
 	}

@@ -34,8 +34,8 @@ func (t *tracker) update(timeS int64, window *chances) chances {
 		t.belief = t.belief.blurred()
 		floats.AddConst(usualJumpChance/rateCount, t.belief[:])
 	}
-	shares, believed := window.peakShares(), t.belief.peakShares()
-	clarity, agreement := floats.Max(shares[:]), floats.Dot(believed[:], window[:])
+	shares, believed := grid.PeakShares(window[:]), grid.PeakShares(t.belief[:])
+	clarity, agreement := floats.Max(shares), floats.Dot(believed, window[:])
 	floats.AddConst(math.Pow(clarity, 4)*math.Exp(-agreement/surprisingAgreement)/rateCount, t.belief[:])
 	t.belief = t.belief.times(window, windowWeight)
 	return t.belief.times(window, newestWeight)

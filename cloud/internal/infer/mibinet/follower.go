@@ -21,14 +21,14 @@ type follower struct {
 	resampler     model.Resampler
 	marksS        []float64
 	lengthS, endS float64
-	moving        bool
+	reading       wire.Reading
 	// givenS is the end of the last interval given.
 	givenS float64
 }
 
 func (f *follower) Prepare(second model.Second) (rows []float32) {
 	loudness := heartSounds(second.Trace).envelope(f.resampler)
-	f.marksS, f.moving = loudness.marksS(), second.Reading.State == wire.StateMoving
+	f.marksS, f.reading = loudness.marksS(), second.Reading
 	f.lengthS, f.endS = second.Trace.Seconds(), second.Trace.EndS()
 	for first := 0; first+windowBeats <= len(f.marksS); first++ {
 		rows = append(rows, loudness.row(f.marksS[first:][:windowBeats])...)
@@ -37,10 +37,7 @@ func (f *follower) Prepare(second model.Second) (rows []float32) {
 }
 
 func (f *follower) Finish(outputs [][]float32) model.Answer {
-	var answer model.Answer
-	if f.moving {
-		answer.Reason = model.ReasonMovement
-	}
+	answer := model.NoRate(f.reading)
 	if outputs == nil {
 		return answer
 	}

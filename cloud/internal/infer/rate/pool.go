@@ -38,7 +38,7 @@ func (p *Pool) Answer(reading wire.Reading, logs, newestLogs []float32) model.An
 	if newest, newestOK := windowChances(newestLogs); ok && newestOK {
 		pooled := p.add(reading.TimeS, &window)
 		bpm := peakBPM(&pooled, &window)
-		if confidence := min(pooled.right(bpm), newest.right(bpm)+p.Lead); confidence >= leastConfidence {
+		if confidence := min(Grid.Right(pooled[:], bpm), Grid.Right(newest[:], bpm)+p.Lead); confidence >= leastConfidence {
 			return model.Answer{BPM: bpm, Confidence: confidence}
 		}
 	}
@@ -71,9 +71,9 @@ func (p *Pool) add(timeS int64, window *chances) chances {
 // peakBPM lies within one peak, never between two. It leans on the newest window, so as not to lag.
 func peakBPM(pooled, window *chances) float64 {
 	var sum, total float64
-	for step, to := pooled.strongestPeak(); step < to; step++ {
+	for step, to := Grid.StrongestPeak(pooled[:]); step < to; step++ {
 		weight := pooled[step] * (window[step] + leastChance)
 		sum, total = sum+weight*float64(step), total+weight
 	}
-	return GridBPM(sum / total)
+	return Grid.BPM(sum / total)
 }

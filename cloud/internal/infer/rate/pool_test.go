@@ -16,7 +16,7 @@ func peaks(shares map[float64]float64) []float32 {
 	for step := range output {
 		chance := 1.0 / Steps
 		for bpm, share := range shares {
-			off := (float64(step) - ratesPerOctave*math.Log2(bpm/lowestBPM)) / spreadSteps
+			off := (float64(step) - Grid.Step(bpm)) / spreadSteps
 			chance += share * (math.Exp(-off*off/2)/(spreadSteps*math.Sqrt(2*math.Pi)) - 1.0/Steps)
 		}
 		output[step] = float32(math.Log(chance))

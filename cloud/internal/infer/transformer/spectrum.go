@@ -19,7 +19,7 @@ func newSpectrum() *spectrum {
 	for step := range s {
 		for i := range samples {
 			weight := 2 * (1 - math.Cos(2*math.Pi*float64(i)/samples)) / samples
-			sin, cos := math.Sincos(2 * math.Pi * float64(i) * rate.GridBPM(float64(step)) / 60 / rateHz)
+			sin, cos := math.Sincos(2 * math.Pi * float64(i) * rate.Grid.BPM(float64(step)) / 60 / rateHz)
 			s[step].cos[i], s[step].sin[i] = weight*cos, weight*sin
 		}
 	}

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/farpulse/farpulse/shared/wire"
 )
 
 const (
@@ -105,13 +107,10 @@ func median(chances []float64) (step float64) {
 	return float64(len(chances) - 1)
 }
 
-// Right tells whether a reading lies within 5 bpm or 10 % of the truth.
-func Right(bpm, trueBPM float64) bool { return math.Abs(bpm-trueBPM) <= max(5, trueBPM/10) }
-
 func oddsRight(chances []float64, bpm float64) float64 {
 	right := 0.0
 	for i, chance := range chances {
-		if Right(bpm, gridBPM(float64(i))) {
+		if wire.WithinTolerance(bpm, gridBPM(float64(i))) {
 			right += chance
 		}
 	}

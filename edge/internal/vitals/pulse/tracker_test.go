@@ -3,6 +3,8 @@ package pulse
 import (
 	"math"
 	"testing"
+
+	"github.com/farpulse/farpulse/shared/wire"
 )
 
 // bells is a window's answer with an equal bell at each rate.
@@ -30,7 +32,7 @@ func TestTheTrackerReadsBetweenTheStepsOfTheGrid(t *testing.T) {
 func TestTheTrackerNeverAnswersBetweenTwoPeaks(t *testing.T) {
 	tracker := newTracker()
 	got, evidence := tracker.update(bells(60, 120))
-	if !Right(got, 60) && !Right(got, 120) {
+	if !wire.WithinTolerance(got, 60) && !wire.WithinTolerance(got, 120) {
 		t.Errorf("read %.1f, which is neither peak", got)
 	}
 	if evidence[1] > 0.1 {
@@ -44,7 +46,7 @@ func TestThePastDecidesBetweenTwoPeaks(t *testing.T) {
 		for range 20 {
 			tracker.update(bells(past))
 		}
-		if got, _ := tracker.update(bells(60, 120)); !Right(got, past) {
+		if got, _ := tracker.update(bells(60, 120)); !wire.WithinTolerance(got, past) {
 			t.Errorf("read %.1f after %g", got, past)
 		}
 	}
@@ -59,7 +61,7 @@ func TestALongPastDoesNotHoldBackAStep(t *testing.T) {
 	for range 7 {
 		got, _ = tracker.update(bells(130))
 	}
-	if !Right(got, 130) {
+	if !wire.WithinTolerance(got, 130) {
 		t.Errorf("read %.1f seven windows after the step to 130", got)
 	}
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/farpulse/farpulse/edge/internal/trainset"
 	"github.com/farpulse/farpulse/edge/internal/vitals/pulse"
+	"github.com/farpulse/farpulse/shared/wire"
 )
 
 type evidenceCmd struct {
@@ -56,7 +57,7 @@ func writeEvidence(out io.Writer, set, person string, trials []trainset.Trial) e
 		if trial.Estimate == nil {
 			continue
 		}
-		line := map[string]any{"set": set, "person": person, "evidence": trial.Estimate.Evidence, "right": pulse.Right(trial.Estimate.BPM, trial.TrueBPM)}
+		line := map[string]any{"set": set, "person": person, "evidence": trial.Estimate.Evidence, "right": wire.WithinTolerance(trial.Estimate.BPM, trial.TrueBPM)}
 		if err := json.NewEncoder(out).Encode(line); err != nil {
 			return err
 		}
