@@ -3,6 +3,7 @@
 import assert from "node:assert/strict";
 import { type ChildProcess, spawn } from "node:child_process";
 import { randomInt, randomUUID } from "node:crypto";
+import { createSocket } from "node:dgram";
 import { once } from "node:events";
 import { existsSync, mkdtempSync, rmSync } from "node:fs";
 import { createServer } from "node:net";
@@ -46,19 +47,22 @@ export async function eventually(what: string, done: () => Promise<boolean>): Pr
   }
 }
 
-/** Below the kernel's ephemeral range, so that nothing takes the port during a restart. */
-async function freeAddress(): Promise<string> {
+/** As the Go test kit does: below the kernel's ephemeral range, and claimed by holding the UDP port of the same number. */
+async function freeAddress(t: TestContext): Promise<string> {
   const port = randomInt(12_000, 32_000);
-  const server = createServer().listen(port, "127.0.0.1");
+  const claim = createSocket("udp4").bind(port, "127.0.0.1");
+  t.after(() => claim.close());
   try {
-    await once(server, "listening");
+    await once(claim, "listening");
+    const probe = createServer().listen(port, "127.0.0.1");
+    await once(probe, "listening");
+    await once(probe.close(), "close");
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === "EADDRINUSE") {
-      return freeAddress();
+      return freeAddress(t);
     }
     throw error;
   }
-  await once(server.close(), "close");
   return `127.0.0.1:${port}`;
 }
 
@@ -84,7 +88,7 @@ export class Site {
   }
 
   static async open(t: TestContext): Promise<Site> {
-    const site = new Site(await freeAddress(), await freeAddress());
+    const site = new Site(await freeAddress(t), await freeAddress(t));
     t.after(async () => {
       await Promise.all(site.children.map(kill));
       rmSync(site.dir, { recursive: true });
