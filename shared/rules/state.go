@@ -9,7 +9,11 @@ import (
 	"github.com/farpulse/farpulse/shared/wire"
 )
 
-const stateVersion = 1
+const (
+	stateVersion = 1
+	// After this long without a value, an episode must show itself anew.
+	staleAfterS = 30 * 60
+)
 
 // Condition is what the rules of one kind say at one reading.
 type Condition struct {
@@ -21,20 +25,26 @@ type Condition struct {
 	SinceS int64
 	// Value is the latest value past the limit.
 	Value float64
+	// Signs are the grounds of a [DriverFatigue].
+	Signs Signs
 }
 
 // State is what the rules remember of one stream. The zero value is a new stream.
 type State struct {
 	nextS int64
 	rules map[string]progress
+	pause pause
+	trip  trip
 }
 
 type progress struct {
-	Holds   bool    `json:"holds,omitempty"`
-	SinceS  int64   `json:"since_s,omitempty"`
-	Value   float64 `json:"value,omitempty"`
-	Onset   run     `json:"onset,omitzero"`
-	Release run     `json:"release,omitzero"`
+	Holds  bool    `json:"holds,omitempty"`
+	SinceS int64   `json:"since_s,omitempty"`
+	Value  float64 `json:"value,omitempty"`
+	// BlindS counts the readings since the last with a value, while the rule holds.
+	BlindS  int64 `json:"blind_s,omitempty"`
+	Onset   run   `json:"onset,omitzero"`
+	Release run   `json:"release,omitzero"`
 }
 
 // Step judges the next reading, and gives at most one condition of each kind.
@@ -43,24 +53,31 @@ type progress struct {
 // changes: a new stream can end an episode that an earlier one began.
 //
 // Durations count the readings' time_s, which no step of a clock disturbs. A
-// reading that is not later than the one before is ignored.
+// reading that is not later than the one before is ignored. Schedules go by the
+// reading's time in its own location, so give it in the site's zone.
 func (s *State) Step(rules []Rule, reading wire.Reading) []Condition {
 	if reading.TimeS < s.nextS {
 		return nil
 	}
 	s.nextS = reading.TimeS + 1
-	if s.rules == nil {
-		s.rules = map[string]progress{}
+	second := second{Reading: reading, pauseS: s.pause.step(reading)}
+	if slices.ContainsFunc(rules, func(r Rule) bool { return r.Metric == FatiguePoints }) {
+		second.signs = s.trip.step(reading)
 	}
+	before := s.rules
+	s.rules = make(map[string]progress, len(rules)) // forgets the rules that have been taken away
 	var conditions []Condition
 	var undecided []Kind
 	for _, rule := range rules {
-		p := s.rules[rule.key()]
-		released := p.step(rule, reading)
-		s.rules[rule.key()] = p
+		key, onDuty := rule.key(), rule.During.Includes(reading.Time)
+		p := before[key]
+		released := p.step(rule, second, onDuty)
+		if p != (progress{}) {
+			s.rules[key] = p
+		}
 		if p.Holds || released {
-			conditions = merge(conditions, Condition{Rule: rule, Holds: p.Holds, SinceS: p.SinceS, Value: p.Value})
-		} else {
+			conditions = merge(conditions, p.condition(rule, second))
+		} else if onDuty {
 			undecided = append(undecided, rule.Kind)
 		}
 	}
@@ -69,25 +86,63 @@ func (s *State) Step(rules []Rule, reading wire.Reading) []Condition {
 	})
 }
 
-// step reports whether the reading shows that the rule does not hold.
-func (p *progress) step(rule Rule, reading wire.Reading) (released bool) {
-	value := rule.Metric.of(reading)
+func (p progress) condition(rule Rule, at second) Condition {
+	condition := Condition{Rule: rule, Holds: p.Holds, SinceS: p.SinceS, Value: p.Value}
+	if rule.Metric == FatiguePoints && at.signs != nil {
+		condition.Signs = *at.signs
+	}
+	return condition
+}
+
+// step reports whether the second shows that the rule does not hold.
+func (p *progress) step(rule Rule, at second, onDuty bool) (released bool) {
+	value, timeS := rule.Metric.of(at), at.TimeS
+	if rule.Metric == BreathingPerMin && rule.Below && onDuty && at.PauseS != nil && *at.PauseS > 0 {
+		p.Onset.lead(timeS, rule.Metric.onsetLeeway()) // very slow breathing first shows as a pause
+	}
 	if value == nil {
+		if p.Holds {
+			p.BlindS++
+		}
 		return false
 	}
+	if p.BlindS > staleAfterS {
+		*p = progress{}
+	}
+	p.BlindS = 0
 	past := rule.pastLimit(*value)
-	if p.Onset.vote(reading.TimeS, past, rule.ForS) && !p.Holds {
+	if !onDuty {
+		p.Onset = run{}
+	} else if p.Onset.vote(timeS, past, rule.ForS, rule.Metric.onsetLeeway()) && !p.Holds {
 		p.Holds, p.SinceS = true, p.Onset.FirstS
 	}
 	if past {
 		p.Value, p.Release = *value, run{}
 		return false
 	}
-	if !p.Release.vote(reading.TimeS, rule.insideRelease(*value), rule.ReleaseForS) {
+	if !p.Release.vote(timeS, rule.insideRelease(*value), rule.ReleaseForS, rateLeeway()) {
 		return false
 	}
 	*p = progress{Release: p.Release}
 	return true
+}
+
+// Resumed gives the state of a stream that begins gapS seconds after this one ended.
+// A trip, and the hours of an absence, go on through a short restart. All else starts anew.
+func (s *State) Resumed(rules []Rule, gapS int64) *State {
+	next := &State{rules: map[string]progress{}}
+	if gapS < 0 || gapS >= breakS {
+		return next
+	}
+	endS := max(s.nextS-1, 0)
+	next.trip = s.trip.shifted(-endS - gapS)
+	for _, rule := range rules {
+		if onset := s.rules[rule.key()].Onset; onset.For > 0 && rule.Metric.lasting() {
+			onset.FirstS, onset.LastS = onset.FirstS-endS, onset.LastS-endS
+			next.rules[rule.key()] = progress{Onset: onset}
+		}
+	}
+	return next
 }
 
 // merge keeps one condition of a kind: the most severe, from the earliest start.
@@ -108,17 +163,23 @@ func merge(conditions []Condition, next Condition) []Condition {
 }
 
 // Clone gives a state that can be stepped apart from s.
-func (s *State) Clone() *State { return &State{nextS: s.nextS, rules: maps.Clone(s.rules)} }
+func (s *State) Clone() *State {
+	clone := *s
+	clone.rules = maps.Clone(s.rules)
+	return &clone
+}
 
 type storedState struct {
 	Version int                 `json:"v"`
 	NextS   int64               `json:"next_s"`
 	Rules   map[string]progress `json:"rules,omitempty"`
+	Pause   pause               `json:"pause,omitzero"`
+	Trip    trip                `json:"trip,omitzero"`
 }
 
 // MarshalJSON writes the state with its format's version.
 func (s State) MarshalJSON() ([]byte, error) {
-	return json.Marshal(storedState{Version: stateVersion, NextS: s.nextS, Rules: s.rules})
+	return json.Marshal(storedState{Version: stateVersion, NextS: s.nextS, Rules: s.rules, Pause: s.pause, Trip: s.trip})
 }
 
 // UnmarshalJSON reads the state, and refuses that of a later release.
@@ -130,6 +191,6 @@ func (s *State) UnmarshalJSON(text []byte) error {
 	if stored.Version > stateVersion {
 		return fmt.Errorf("the rules' state has version %d, but this program reads up to %d; upgrade Farpulse", stored.Version, stateVersion)
 	}
-	*s = State{nextS: stored.NextS, rules: stored.Rules}
+	*s = State{nextS: stored.NextS, rules: stored.Rules, pause: stored.Pause, trip: stored.Trip}
 	return nil
 }

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/farpulse/farpulse/edge/internal/vitals/pulse"
 	"github.com/farpulse/farpulse/shared/dsp"
 )
@@ -24,6 +26,9 @@ const (
 	travelMemoryS   = 60
 	breathTravelHz  = 0.6
 	resumptionSpanS = 3
+	// Sway or a twitch can pass for a breath. The pause never ended if, for doubtS afterwards, the chest
+	// keeps under resumedShare on average and the network's log odds of a pause never fall below sureBreath.
+	doubtS, sureBreath = 8, -4.0
 )
 
 // travelMeter measures how far breathing carries the chest.
@@ -51,6 +56,14 @@ type pauseWatch struct {
 	// plausibleS counts those in which the network sees breath, and lifelessS those in which it sees no life.
 	plausibleS int
 	lifelessS  int
+	ended      endedPause
+}
+
+// endedPause is a pause whose end is still in doubt.
+type endedPause struct {
+	// pauseS goes on counting, and is 0 if there is no such pause.
+	pauseS  int
+	usualMM float64
 }
 
 // endSecond takes the network's view of a second, or nil if the second cannot be
@@ -59,8 +72,14 @@ func (p *pauseWatch) endSecond(estimate *pulse.Estimate, rhythmic bool, travelMM
 	if p.pauseS > 0 {
 		p.pauseS++
 	}
+	if p.ended.pauseS > 0 {
+		p.ended.pauseS++
+	}
 	if estimate == nil {
 		return
+	}
+	if len(p.travels) >= 2*doubtS || estimate.Pause < sureBreath {
+		p.ended = endedPause{}
 	}
 	p.travels = remember(p.travels, travelMM, travelMemoryS)
 	if p.lifelessS++; estimate.Life >= lifeless {
@@ -69,6 +88,8 @@ func (p *pauseWatch) endSecond(estimate *pulse.Estimate, rhythmic bool, travelMM
 	switch {
 	case p.pauseS > 0:
 		p.watchForBreath(estimate.Life > 0 && estimate.Pause < pauseEnds, rhythmic)
+	case p.ended.pauseS > 0 && len(p.travels) >= doubtS && stat.Mean(p.travels[len(p.travels)-doubtS:], nil) < resumedShare*p.ended.usualMM:
+		p.pauseS, p.usualMM, p.rhythmicS, p.ended = p.ended.pauseS, p.ended.usualMM, 0, endedPause{}
 	case p.most(pauseNoticeS) < stoppedShare*p.usualMM || estimate.Pause > pauseBegins:
 		p.pauseS, p.rhythmicS = pauseNoticeS, 0
 	case p.lifelessS >= lifelessS:
@@ -91,10 +112,16 @@ func (p *pauseWatch) watchForBreath(plausible, rhythmic bool) {
 		p.plausibleS = 0
 	}
 	recent := p.travels[max(0, len(p.travels)-resumptionSpanS):]
-	if (p.plausibleS >= resumptionSpanS && dsp.Median(recent) >= resumedShare*p.usualMM) || p.rhythmicS >= rhythmS {
+	if p.rhythmicS >= rhythmS {
 		p.reset()
+	} else if p.plausibleS >= resumptionSpanS && dsp.Median(recent) >= resumedShare*p.usualMM {
+		ended := endedPause{pauseS: p.pauseS, usualMM: p.usualMM}
+		p.reset()
+		p.ended = ended
 	}
 }
 
 // reset starts afresh, as after a change of posture, when the usual way no longer holds.
-func (p *pauseWatch) reset() { p.pauseS, p.plausibleS, p.usualMM, p.travels = 0, 0, 0, p.travels[:0] }
+func (p *pauseWatch) reset() {
+	p.pauseS, p.plausibleS, p.usualMM, p.travels, p.ended = 0, 0, 0, p.travels[:0], endedPause{}
+}
