@@ -10,7 +10,7 @@ import (
 	"fmt"
 )
 
-// Message is [Data], [Ack] or [Settings].
+// Message is [Data], [Ack], [Settings] or [Claim].
 type Message interface {
 	Validate() error
 }

@@ -44,6 +44,14 @@ type Enrolment struct {
 	Broker string `json:"broker"`
 	Device string `json:"device"`
 	Secret Secret `json:"secret"`
+	// Exchange is the cloud's public key for a [Claim]. A code without one cannot be claimed.
+	Exchange []byte `json:"exchange,omitempty"`
+	// KeepLogin means that the broker knows only the code's password, also after a claim.
+	KeepLogin bool `json:"keep_login,omitempty"`
+	// Pin names the broker's self-made certificate, as [PinOf] does.
+	Pin string `json:"pin,omitempty"`
+	// Vehicle stands in for [Watch] until the first settings arrive.
+	Vehicle bool `json:"vehicle,omitempty"`
 }
 
 // Code writes the enrolment as one word that is safe in a shell, with a checksum.
@@ -66,7 +74,8 @@ func ParseEnrolment(code string) (Enrolment, error) {
 		return Enrolment{}, errors.New("the enrolment code is cut off or mistyped; " + cure)
 	}
 	var e Enrolment
-	if json.Unmarshal(raw[:split], &e) != nil || e.Broker == "" || checkID("device", e.Device) != nil || len(e.Secret) != SecretBytes {
+	if json.Unmarshal(raw[:split], &e) != nil || e.Broker == "" || checkID("device", e.Device) != nil || len(e.Secret) != SecretBytes ||
+		(e.Exchange != nil && len(e.Exchange) != KeyBytes) {
 		return Enrolment{}, errors.New("the enrolment code lacks its broker, device or secret; " + cure)
 	}
 	return e, nil

@@ -1,6 +1,7 @@
 package wire
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
@@ -37,6 +38,8 @@ type Data struct {
 	Origin   Origin    `json:"origin"`
 	Readings []Reading `json:"readings,omitempty"`
 	Phase    []Phase   `json:"phase,omitempty"`
+	// Goodbye says that the edge stops on purpose after this message.
+	Goodbye bool `json:"goodbye,omitempty"`
 }
 
 // Validate checks the message and all that it carries.
@@ -101,6 +104,18 @@ type Settings struct {
 	Revision uint64 `json:"revision"`
 	// Method is the heart-rate method to show; empty leaves the edge's own choice.
 	Method Method `json:"method,omitempty"`
+	Watch  *Watch `json:"watch,omitempty"`
+}
+
+// Watch is what an edge needs to raise alarms by itself.
+type Watch struct {
+	// Person is the id of whom the device is assigned to; empty for nobody.
+	Person  string `json:"person,omitempty"`
+	Vehicle bool   `json:"vehicle,omitempty"`
+	// TimeZone is a name such as Europe/Berlin.
+	TimeZone string `json:"time_zone"`
+	// Rules is a list of the package rules' Rule.
+	Rules json.RawMessage `json:"rules"`
 }
 
 // Validate checks the settings.

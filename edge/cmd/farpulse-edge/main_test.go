@@ -190,6 +190,7 @@ func TestBadInputGetsOneLine(t *testing.T) {
 		"--speed: expected":            run("--replay", good, "--speed", "fast"),
 		"--spool-mb is 0":              run("--replay", good, "--spool-mb", "0"),
 		"line 43: time runs backwards": run("--replay", write(t, chestCSV(2)+"1.00,0\n")),
+		"has not been enrolled":        {"run", "--data", data, "--replay", good},
 		"cut off or mistyped":          {"run", "--enrol", code[:40], "--data", data, "--replay", good},
 		"not like tcp://HOST:PORT":     {"run", "--enrol", standin.Enrolment("127.0.0.1", "room1").Code(), "--data", data, "--replay", good},
 		"cannot keep a spool":          {"run", "--enrol", code, "--data", good, "--replay", good},

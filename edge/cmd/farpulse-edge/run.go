@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/farpulse/farpulse/edge/internal/agent"
+	"github.com/farpulse/farpulse/edge/internal/identity"
 	"github.com/farpulse/farpulse/edge/internal/radar/live"
 	"github.com/farpulse/farpulse/edge/internal/radar/tape"
 	"github.com/farpulse/farpulse/edge/internal/spool"
@@ -22,12 +23,13 @@ const maxSpoolMB = 1000
 const maxRecordMB = 1_000_000
 
 type runCmd struct {
-	Enrol   string `required:"" env:"FARPULSE_ENROL" placeholder:"CODE" help:"The code that the cloud gave when the device was added."`
+	Enrol   string `env:"FARPULSE_ENROL" placeholder:"CODE" help:"The code that the cloud gave when the device was added. It works for one --data, which remembers it."`
 	Data    string `required:"" placeholder:"DIR" help:"Where this device keeps its spool and settings."`
 	Replay  string `placeholder:"FILE" help:"Replay a recording, in any format that analyze reads."`
 	Speed   speed  `default:"1" placeholder:"N|max" help:"A multiple of real time; 1 if not given."`
 	Mode    string `enum:"phase,vitals" default:"phase" help:"What to publish: phase (rates and chest motion) or vitals (rates alone)."`
 	SpoolMB int64  `name:"spool-mb" default:"512" help:"The most megabytes of unsent messages to keep."`
+	OnAlert string `placeholder:"COMMAND" help:"Run this line of shell when an alarm opens, gets graver or ends, with or without the cloud."`
 
 	Radar    radarFlags `embed:"" group:"radar"`
 	Record   string     `placeholder:"FILE" group:"radar" help:"Also save all that the radar sends in this file, for an exact replay. If it exists, the name gets a number."`
@@ -55,19 +57,19 @@ func (c *runCmd) Validate() error {
 }
 
 func (c *runCmd) Run(ctx context.Context, streams console, host machine) error {
-	enrolment, err := wire.ParseEnrolment(c.Enrol)
+	id, enrolment, err := identity.Load(c.Data, c.Enrol)
 	if err != nil {
 		return err
 	}
 	if err := uplink.CheckBroker(enrolment.Broker); err != nil {
 		return err
 	}
-	edge := agent.Agent{
-		Device: enrolment.Device, Method: c.Source.Processing.Method, VitalsOnly: c.Mode == "vitals",
+	edge := publisher{identity: id, enrolment: enrolment, onAlert: c.OnAlert, output: streams.err, Agent: agent.Agent{
+		Device: enrolment.Device, Vehicle: enrolment.Vehicle, Method: c.Source.Processing.Method, VitalsOnly: c.Mode == "vitals",
 		Plan: agent.Plan{Started: time.Now(), Speed: float64(c.Speed)}, Log: slog.New(slog.NewTextHandler(streams.err, nil)),
-	}
+	}}
 	if c.Radar.Model != "" {
-		return c.runLive(ctx, edge, enrolment, host)
+		return c.runLive(ctx, edge, host)
 	}
 	input, err := c.Source.open(c.Replay)
 	if err != nil {
@@ -83,20 +85,20 @@ func (c *runCmd) Run(ctx context.Context, streams console, host machine) error {
 		}
 	}
 	edge.Source, edge.Plan.LengthS = input, input.lengthS
-	if edge.Spool, err = spool.Open(c.Data, enrolment.Device, c.SpoolMB*1e6); err != nil {
+	if edge.Spool, err = spool.Open(c.Data, edge.Device, c.SpoolMB*1e6); err != nil {
 		return err
 	}
 	defer func() { _ = edge.Spool.Close() }() // every change was synced
-	return publish(ctx, edge, enrolment)
+	return edge.publish(ctx)
 }
 
 // runLive touches the radar last, once nothing else can fail, and the spool's lock shows that no other edge has this device.
-func (c *runCmd) runLive(ctx context.Context, edge agent.Agent, enrolment wire.Enrolment, host machine) error {
+func (c *runCmd) runLive(ctx context.Context, edge publisher, host machine) error {
 	driver, err := c.Radar.driver(host, c.Source.Input, c.Source.Processing.Zone)
 	if err != nil {
 		return err
 	}
-	if edge.Spool, err = spool.Open(c.Data, enrolment.Device, c.SpoolMB*1e6); err != nil {
+	if edge.Spool, err = spool.Open(c.Data, edge.Device, c.SpoolMB*1e6); err != nil {
 		return err
 	}
 	defer func() { _ = edge.Spool.Close() }() // every change was synced
@@ -113,7 +115,7 @@ func (c *runCmd) runLive(ctx context.Context, edge agent.Agent, enrolment wire.E
 	defer func() { _ = edge.Source.Close() }() // it reports its own faults
 	edge.Processor = live.NewProcessor(c.Source.Processing.stage, warnOfUnusable(edge.Log))
 	edge.Plan = agent.Plan{Started: source.Started(), Speed: 1, LengthS: int64(c.Source.Seconds), WallClock: time.Now}
-	return publish(ctx, edge, enrolment)
+	return edge.publish(ctx)
 }
 
 // createTape gives nil if there is to be none.
@@ -136,23 +138,6 @@ func warnOfUnusable(log *slog.Logger) func(error) {
 	return func(err error) {
 		log.Warn("the radar gives no readings", "reason", wire.ReasonRadarUnsuitable, "cause", err.Error())
 	}
-}
-
-func publish(ctx context.Context, edge agent.Agent, enrolment wire.Enrolment) error {
-	edge.Link = uplink.New(enrolment, edge.Spool, uplink.DefaultTiming(), edge.Log)
-	err := edge.Run(ctx)
-	if err == nil || ctx.Err() == nil {
-		return err
-	}
-	status, err := edge.Spool.Status()
-	if err != nil {
-		return err
-	}
-	edge.Log.Info("stopped; run the same command again to carry on", "unsent", status.Messages)
-	if edge.Plan.Import() { // its exit status 0 says that the cloud has all of it
-		return context.Canceled
-	}
-	return nil
 }
 
 // survey reads the recording through once, to find its length and any fault

@@ -13,6 +13,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/farpulse/farpulse/edge/internal/alarm"
 	"github.com/farpulse/farpulse/edge/internal/pipeline"
 	"github.com/farpulse/farpulse/edge/internal/radar"
 	"github.com/farpulse/farpulse/edge/internal/spool"
@@ -42,22 +43,29 @@ type Agent struct {
 	Plan       Plan
 	Spool      *spool.Spool
 	Link       Link
-	Log        *slog.Logger
+	// Alarm, if there is one, judges each reading before it is spooled.
+	Alarm *alarm.Alarm
+	// Vehicle holds until the cloud's settings say. A vehicle says goodbye when it stops.
+	Vehicle bool
+	Log     *slog.Logger
 }
 
 // Run returns nil once the source has ended and the cloud has stored all of
 // it. If the context ends first, it returns the context's error.
 func (a Agent) Run(ctx context.Context) error {
+	// The link outlives a signal, to carry the goodbye.
+	linkCtx, stopLink := context.WithCancel(context.WithoutCancel(ctx))
 	ctx, stop := context.WithCancelCause(ctx)
 	var link sync.WaitGroup
 	defer link.Wait()
+	defer stopLink()
 	defer stop(nil)
 
 	status, err := a.Spool.Status()
 	if err != nil {
 		return err
 	}
-	link.Go(func() { stop(a.Link.Run(ctx)) })
+	link.Go(func() { stop(a.Link.Run(linkCtx)) })
 	if !status.HasConnected {
 		select {
 		case <-ctx.Done():
@@ -67,10 +75,16 @@ func (a Agent) Run(ctx context.Context) error {
 		}
 	}
 	stream, err := a.feed(ctx, status)
-	if err != nil {
-		return err
+	if errors.Is(err, context.Canceled) && !a.Plan.Import() {
+		return cmp.Or(a.partBriefly(linkCtx, stream), err)
 	}
-	if err := awaitStatus(ctx, a.Spool, func(status spool.Status) bool { return status.Messages == 0 }); err != nil {
+	if err == nil {
+		_, err = a.sayGoodbye(stream)
+	}
+	if err == nil {
+		err = awaitEmpty(ctx, a.Spool)
+	}
+	if err != nil {
 		return err
 	}
 	return a.conclude(stream.Number)
@@ -95,7 +109,7 @@ func (a Agent) feed(ctx context.Context, status spool.Status) (spool.Stream, err
 	a.Log.Info("measuring", "origin", a.Source.Origin(), "boot", stream.Boot, "from_second", stream.TimeS+1)
 	method := cmp.Or(a.Method, wire.MethodAuto)
 	f := &feeder{
-		plan: a.Plan, spool: a.Spool, stream: stream, processor: a.Processor, log: a.Log,
+		plan: a.Plan, spool: a.Spool, stream: stream, processor: a.Processor, alarm: a.Alarm, log: a.Log,
 		ownMethod: method, method: method, reported: status,
 		stamper: Stamper{Device: a.Device, Boot: stream.Boot, Origin: a.Source.Origin(), Start: start, Seq: stream.Seq, VitalsOnly: a.VitalsOnly},
 	}
@@ -115,10 +129,10 @@ func (a Agent) conclude(streamNumber uint64) error {
 	case err != nil:
 		return err
 	case stream.Rejected > 0:
-		return fmt.Errorf("the cloud rejected %d of %d readings; 'farpulse-edge spool --rejected' with the same --data says why", stream.Rejected, stream.Seq)
+		return fmt.Errorf("the cloud rejected %d of %d readings; 'farpulse-edge spool --rejected' with the same --data says why", stream.Rejected, stream.TimeS)
 	case stream.Dropped > 0:
-		return fmt.Errorf("a full spool dropped %d of %d readings; raise --spool-mb", stream.Dropped, stream.Seq)
+		return fmt.Errorf("a full spool dropped %d of %d readings; raise --spool-mb", stream.Dropped, stream.TimeS)
 	}
-	a.Log.Info("the cloud has stored everything", "readings", stream.Seq)
+	a.Log.Info("the cloud has stored everything", "readings", stream.TimeS)
 	return nil
 }

@@ -6,6 +6,7 @@ import (
 	"log/slog"
 	"time"
 
+	"github.com/farpulse/farpulse/edge/internal/alarm"
 	"github.com/farpulse/farpulse/edge/internal/pipeline"
 	"github.com/farpulse/farpulse/edge/internal/spool"
 	"github.com/farpulse/farpulse/shared/wire"
@@ -32,13 +33,16 @@ type feeder struct {
 	stream    spool.Stream
 	stamper   Stamper
 	processor Processor
+	alarm     *alarm.Alarm
 	log       *slog.Logger
 
 	ownMethod, method wire.Method
-	batch             []wire.Data
-	batchBegan        time.Time
-	reported          spool.Status
-	reportedAt        time.Time
+	// watched is the revision of the settings that the alarm follows.
+	watched    uint64
+	batch      []wire.Data
+	batchBegan time.Time
+	reported   spool.Status
+	reportedAt time.Time
 }
 
 // add takes every second from the first. Those that an earlier run spooled are
@@ -58,7 +62,7 @@ func (f *feeder) add(ctx context.Context, second pipeline.Second) error {
 	if len(f.batch) == 0 {
 		f.batchBegan = time.Now()
 	}
-	f.batch = append(f.batch, message)
+	f.take(message)
 	if len(f.batch) < maxBatchMessages && time.Since(f.batchBegan) < maxBatchAge {
 		return nil
 	}
@@ -81,10 +85,17 @@ func (f *feeder) addLive(ctx context.Context, second pipeline.Second) error {
 			return err
 		}
 	}
-	if f.batch = append(f.batch, f.stamper.Message(second)); age > liveBacklog && len(f.batch) < maxBatchMessages {
+	if f.take(f.stamper.Message(second)); age > liveBacklog && len(f.batch) < maxBatchMessages {
 		return nil
 	}
 	return f.flush()
+}
+
+func (f *feeder) take(message wire.Data) {
+	if f.alarm != nil {
+		f.alarm.Judge(message.Readings[0])
+	}
+	f.batch = append(f.batch, message)
 }
 
 func (f *feeder) holdBack(ctx context.Context, nth int64, stamp time.Time) error {
@@ -141,6 +152,14 @@ func awaitStatus(ctx context.Context, queue *spool.Spool, reached func(spool.Sta
 }
 
 func (f *feeder) followSettings(status spool.Status) error {
+	if f.alarm != nil && status.HasWatch && status.SettingsRevision != f.watched {
+		watch, err := f.spool.Watch()
+		if err != nil {
+			return err
+		}
+		f.alarm.Follow(*watch)
+		f.watched = status.SettingsRevision
+	}
 	method := cmp.Or(status.Method, f.ownMethod)
 	if method == f.method {
 		return nil

@@ -11,7 +11,7 @@ import (
 
 // The spool is a bbolt file. Format 1 has these buckets:
 //
-//	meta      "format": the number as text; "status": a Status as JSON
+//	meta      "format": the number as text; "status": a Status as JSON; "watch": a wire.Watch as JSON, if any has come
 //	streams   stream number -> a Stream as JSON
 //	messages  stream number, seq -> an unsigned wire.Data without its phase
 //	phase     stream number, seq -> that message's phase as a JSON array
@@ -23,6 +23,7 @@ const (
 
 	formatKey = "format"
 	statusKey = "status"
+	watchKey  = "watch"
 
 	// entryOverheadBytes is a key and bbolt's header for it.
 	entryOverheadBytes = 32

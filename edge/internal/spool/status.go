@@ -1,6 +1,7 @@
 package spool
 
 import (
+	"encoding/json"
 	"time"
 
 	"github.com/farpulse/farpulse/shared/wire"
@@ -15,6 +16,7 @@ type Status struct {
 	// SettingsRevision and Method are the cloud's latest settings.
 	SettingsRevision uint64      `json:"settings_revision"`
 	Method           wire.Method `json:"method,omitempty"`
+	HasWatch         bool        `json:"has_rules,omitempty"`
 	// LatestReading is the newest time that any reading was stamped with.
 	LatestReading time.Time `json:"latest_reading,omitzero"`
 
@@ -48,9 +50,27 @@ func (s *Spool) MarkConnected() error {
 // SaveSettings keeps the settings unless it has some of the same or a later revision.
 func (s *Spool) SaveSettings(settings wire.Settings) error {
 	return s.update(func(t *transaction) error {
-		if settings.Revision > t.status.SettingsRevision {
-			t.status.SettingsRevision, t.status.Method = settings.Revision, settings.Method
+		// An earlier release took this revision without its watch.
+		completes := settings.Revision == t.status.SettingsRevision && !t.status.HasWatch
+		if settings.Revision <= t.status.SettingsRevision && (!completes || settings.Watch == nil) {
+			return nil
+		}
+		t.status.SettingsRevision, t.status.Method = settings.Revision, settings.Method
+		if settings.Watch == nil {
+			return nil
+		}
+		t.status.HasWatch = true
+		return putJSON(t.meta, []byte(watchKey), settings.Watch)
+	})
+}
+
+// Watch gives the cloud's latest rules, or nil if none have come.
+func (s *Spool) Watch() (watch *wire.Watch, err error) {
+	err = s.view(func(t *transaction) error {
+		if text := t.meta.Get([]byte(watchKey)); text != nil {
+			return json.Unmarshal(text, &watch)
 		}
 		return nil
 	})
+	return watch, err
 }

@@ -41,11 +41,11 @@ type connection struct {
 }
 
 // dial connects and subscribes. The connection must be closed whatever the error.
-func dial(ctx context.Context, enrolment wire.Enrolment) (*connection, error) {
+func dial(ctx context.Context, enrolment wire.Enrolment, clientID, password string) (*connection, error) {
 	c := &connection{inbox: make(chan mqtt.Message, maxInFlight), outbox: make(chan []byte, maxInFlight)}
 	c.ctx, c.fail = context.WithCancelCause(ctx)
 	options := mqtt.NewClientOptions().AddBroker(enrolment.Broker).SetProtocolVersion(mqtt311).
-		SetClientID(enrolment.Secret.ClientID()).SetUsername(enrolment.Device).SetPassword(enrolment.Secret.Password()).
+		SetClientID(clientID).SetUsername(enrolment.Device).SetPassword(password).SetTLSConfig(wire.PinnedTLS(enrolment.Pin)).
 		SetCleanSession(true).SetAutoReconnect(false).
 		SetKeepAlive(keepAlive).SetConnectTimeout(networkPatience).SetWriteTimeout(keepAlive).
 		SetDefaultPublishHandler(c.deliver).

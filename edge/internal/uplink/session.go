@@ -2,6 +2,7 @@ package uplink
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"time"
 
@@ -21,15 +22,39 @@ type session struct {
 	// What was said about unwanted messages, so that a stream of them cannot fill the log.
 	ignored       notices
 	lastRejection time.Time
+	claimSent     time.Time
 }
 
 // connectAndServe returns a linkError, or an error of the spool.
 func (u *Uplink) connectAndServe(ctx context.Context) error {
-	c, err := dial(ctx, u.enrolment)
-	defer c.close()
+	c, err := u.connect(ctx)
 	if err != nil {
 		return err
 	}
+	defer c.close()
+	if !u.claiming() {
+		if err := u.admitted(); err != nil {
+			return err
+		}
+	}
+	s := session{Uplink: u, connection: c, window: newWindow(u.timing.Resend), ignored: notices{log: u.log, said: map[string]bool{}}}
+	return s.serve()
+}
+
+func (u *Uplink) connect(ctx context.Context) (c *connection, err error) {
+	for _, password := range u.passwords() {
+		if c, err = dial(ctx, u.enrolment, u.secret.ClientID(), password); err == nil {
+			return c, nil
+		}
+		c.close()
+		if broken, _ := errors.AsType[linkError](err); !broken.refused {
+			break
+		}
+	}
+	return nil, err
+}
+
+func (u *Uplink) admitted() error {
 	if err := u.spool.MarkConnected(); err != nil {
 		return err
 	}
@@ -37,8 +62,7 @@ func (u *Uplink) connectAndServe(ctx context.Context) error {
 		u.log.Info("connected", "broker", u.enrolment.Broker, "device", u.enrolment.Device)
 	}
 	u.markTried()
-	s := session{Uplink: u, connection: c, window: newWindow(u.timing.Resend), ignored: notices{log: u.log, said: map[string]bool{}}}
-	return s.serve()
+	return nil
 }
 
 func (s *session) serve() error {
@@ -62,6 +86,9 @@ func (s *session) serve() error {
 }
 
 func (s *session) send(now time.Time) error {
+	if s.claiming() {
+		return s.sendClaim(now)
+	}
 	if s.window.silence(now) >= s.timing.Complain {
 		s.notices.warnOnce("the broker is reachable but the cloud acknowledges nothing; readings stay in the spool. "+
 			"Check that farpulse-cloud is running on this broker, and that the enrolment code is from it", "broker", s.enrolment.Broker)
@@ -105,21 +132,32 @@ func (s *session) receive(first mqtt.Message) error {
 	for _, message := range messages {
 		switch message.Topic() {
 		case wire.AckTopic(s.enrolment.Device):
-			if ack, ok := open[wire.Ack](s, "an acknowledgement", message); ok {
+			if answer, ok := wire.AsClaim(message.Payload()); ok {
+				if err := s.takeAnswer(answer, message.Topic(), message.Payload()); err != nil {
+					return err
+				}
+			} else if ack, ok := open[wire.Ack](s, "an acknowledgement", message); ok {
 				acks = append(acks, ack)
 			}
 		case wire.SettingsTopic(s.enrolment.Device):
-			if len(message.Payload()) == 0 { // clears the retained message
-				continue
-			}
-			if settings, ok := open[wire.Settings](s, "settings", message); ok {
-				if err := s.spool.SaveSettings(settings); err != nil {
-					return err
-				}
+			if err := s.takeSettings(message); err != nil {
+				return err
 			}
 		}
 	}
 	return s.settle(acks, time.Now())
+}
+
+func (s *session) takeSettings(message mqtt.Message) error {
+	cleared := len(message.Payload()) == 0
+	beforeClaim := s.identity != nil && wire.Verify(message.Payload(), message.Topic(), s.enrolment.Secret.SigningKey()) == nil
+	if cleared || beforeClaim {
+		return nil
+	}
+	if settings, ok := open[wire.Settings](s, "settings", message); ok {
+		return s.spool.SaveSettings(settings)
+	}
+	return nil
 }
 
 // open verifies and decodes a message. The signature covers the topic, and so the device.

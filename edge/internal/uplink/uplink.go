@@ -17,6 +17,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/farpulse/farpulse/edge/internal/identity"
 	"github.com/farpulse/farpulse/edge/internal/spool"
 	"github.com/farpulse/farpulse/shared/wire"
 )
@@ -39,11 +40,14 @@ func DefaultTiming() Timing {
 // Uplink serves one device.
 type Uplink struct {
 	enrolment wire.Enrolment
-	key       []byte
-	spool     *spool.Spool
-	timing    Timing
-	log       *slog.Logger
-	notices   notices
+	// secret is the code's until identity is set.
+	secret   wire.Secret
+	identity *identity.Identity
+	key      []byte
+	spool    *spool.Spool
+	timing   Timing
+	log      *slog.Logger
+	notices  notices
 
 	tried     chan struct{}
 	markTried func()
@@ -66,7 +70,7 @@ func CheckBroker(broker string) error {
 // New prepares an uplink. It does not connect.
 func New(enrolment wire.Enrolment, queue *spool.Spool, timing Timing, log *slog.Logger) *Uplink {
 	u := &Uplink{
-		enrolment: enrolment, key: enrolment.Secret.SigningKey(), spool: queue, timing: timing, log: log,
+		enrolment: enrolment, secret: enrolment.Secret, key: enrolment.Secret.SigningKey(), spool: queue, timing: timing, log: log,
 		notices: notices{log: log, said: map[string]bool{}}, tried: make(chan struct{}),
 	}
 	u.markTried = sync.OnceFunc(func() { close(u.tried) })
@@ -117,10 +121,10 @@ func (u *Uplink) explain(broken linkError) error {
 		return err
 	}
 	if !status.HasConnected {
-		return fmt.Errorf("the broker at %s refuses the enrolment code of device %s (%w); use the code that this cloud gave "+
-			"when the device was added, and on a broker of your own give the device its login", u.enrolment.Broker, u.enrolment.Device, broken.error)
+		return fmt.Errorf("the broker at %s refuses the enrolment code of device %s (%w); a code works once and expires, "+
+			"so ask the cloud for a new one, and on a broker of your own give the device its login", u.enrolment.Broker, u.enrolment.Device, broken.error)
 	}
-	u.notices.warnOnce("the broker now refuses this device; readings stay in the spool and it keeps trying. Check that the cloud still has the device",
+	u.notices.warnOnce("the broker now refuses this device; readings stay in the spool and it keeps trying. If it was revoked, give it a new enrolment code",
 		"broker", u.enrolment.Broker, "cause", broken.error)
 	return nil
 }
