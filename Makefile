@@ -21,7 +21,7 @@ TOOLS := .tools
 MODULES := shared edge cloud dashboards firmware-config testkit e2e
 PACKAGES := $(MODULES:%=./%/...)
 # The race detector slows these tenfold, so their long tests are tagged !race and run apart.
-NUMERIC_PACKAGES := ./shared/dsp/... $(patsubst %,./edge/internal/%/...,chest vitals pipeline classic radar/sim trainset)
+NUMERIC_PACKAGES := ./shared/dsp/... $(patsubst %,./edge/internal/%/...,chest vitals pipeline classic radar/sim trainset trials)
 NUMERIC_PACKAGES += $(patsubst %,./edge/internal/%/...,claims doctor $(addprefix radar/,ti dca1000 matfile seeed xethru cw live))
 NUMERIC_PACKAGES += $(patsubst %,./cloud/internal/infer/%/...,auto bilstm cnn1d mibinet rate rhythm transformer)
 LDFLAGS = -X main.version=$(VERSION)

@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"cmp"
 	"encoding/json"
 	"net/http"
 	"net/http/httptest"
@@ -26,18 +27,23 @@ type webhook struct {
 	url      string
 	mu       sync.Mutex
 	received []alert
+	// link is the latest that acknowledges.
+	link string
 }
 
 func startWebhook(t *testing.T) *webhook {
 	w := &webhook{}
 	server := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
-		var notice struct{ Alert alert }
+		var notice struct {
+			Alert alert
+			Link  string `json:"acknowledge_url"`
+		}
 		if err := json.NewDecoder(r.Body).Decode(&notice); err != nil {
 			t.Errorf("the webhook's body: %v", err)
 		}
 		w.mu.Lock()
 		defer w.mu.Unlock()
-		w.received = append(w.received, notice.Alert)
+		w.received, w.link = append(w.received, notice.Alert), cmp.Or(notice.Link, w.link)
 	}))
 	t.Cleanup(server.Close)
 	w.url = server.URL

@@ -2,9 +2,13 @@ package e2e
 
 import (
 	"crypto/rand"
+	"crypto/tls"
+	"crypto/x509"
 	"encoding/json"
 	"io"
 	"net/http"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -14,9 +18,9 @@ import (
 // cloud is a running `farpulse-cloud serve`.
 type cloud struct {
 	*testkit.Process
-	t               *testing.T
-	httpAddr, token string
-	args            []string
+	t                    *testing.T
+	dir, httpAddr, token string
+	args                 []string
 }
 
 // A backend gives the flags that choose the cloud's broker and store, and starts what they name.
@@ -43,8 +47,8 @@ func onEachBackend(t *testing.T, test func(*testing.T, backend)) {
 
 func startCloud(t *testing.T, b backend, flags ...string) *cloud {
 	t.Helper()
-	c := &cloud{t: t, httpAddr: testkit.FreeAddr(t), token: rand.Text()}
-	c.args = append(append([]string{"serve", "--data", t.TempDir(), "--http", c.httpAddr}, b(t)...), flags...)
+	c := &cloud{t: t, dir: t.TempDir(), httpAddr: testkit.FreeAddr(t), token: rand.Text()}
+	c.args = append(append([]string{"serve", "--data", c.dir, "--http", c.httpAddr}, b(t)...), flags...)
 	c.start()
 	return c
 }
@@ -56,19 +60,30 @@ func (c *cloud) start() {
 	cmd.Env = append(cmd.Env, "FARPULSE_ADMIN_TOKEN="+c.token)
 	c.Process = testkit.Start(c.t, cmd)
 	c.Await("the cloud to be ready", func() bool {
-		response, err := http.Get("http://" + c.httpAddr + "/healthz")
+		client, url := c.client()
+		response, err := client.Get(url + "/healthz")
 		return err == nil && response.Body.Close() == nil && response.StatusCode == http.StatusOK
 	})
+}
+
+// client trusts the cloud's self-made certificate, if it has one.
+func (c *cloud) client() (client *http.Client, url string) {
+	roots, url := x509.NewCertPool(), "http://"+c.httpAddr
+	if text, _ := os.ReadFile(filepath.Join(c.dir, "certificate.pem")); roots.AppendCertsFromPEM(text) {
+		url = "https://" + c.httpAddr
+	}
+	return &http.Client{Timeout: testkit.Patience, Transport: &http.Transport{DisableKeepAlives: true, TLSClientConfig: &tls.Config{RootCAs: roots}}}, url
 }
 
 // call fails the test unless the API answers with success.
 func (c *cloud) call(method, path, body string) []byte {
 	c.t.Helper()
-	request, err := http.NewRequest(method, "http://"+c.httpAddr+"/api/v1"+path, strings.NewReader(body))
+	client, url := c.client()
+	request, err := http.NewRequest(method, url+"/api/v1"+path, strings.NewReader(body))
 	must(c.t, err)
 	request.Header.Set("Authorization", "Bearer "+c.token)
 	request.Header.Set("Content-Type", "application/json")
-	response, err := (&http.Client{Timeout: testkit.Patience}).Do(request)
+	response, err := client.Do(request)
 	must(c.t, err)
 	defer response.Body.Close()
 	answer, err := io.ReadAll(response.Body)

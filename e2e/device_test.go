@@ -13,13 +13,19 @@ import (
 // device is an enrolled device, with the data directory of its edge.
 type device struct {
 	ID, Enrol string
+	Person    struct{ ID string }
 	cloud     *cloud
 	dir       string
 }
 
 func (c *cloud) addDevice() device {
 	c.t.Helper()
-	d := decode[device](c.t, c.call(http.MethodPost, "/devices", `{"name": "Room 1"}`))
+	return c.addDeviceAs(`{"name": "Room 1"}`)
+}
+
+func (c *cloud) addDeviceAs(body string) device {
+	c.t.Helper()
+	d := decode[device](c.t, c.call(http.MethodPost, "/devices", body))
 	d.cloud, d.dir = c, c.t.TempDir()
 	return d
 }

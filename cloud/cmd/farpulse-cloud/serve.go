@@ -2,10 +2,12 @@ package main
 
 import (
 	"context"
+	"crypto/sha256"
 	"fmt"
 	"io"
 	"log/slog"
 	"os"
+	"path/filepath"
 	"strings"
 	"time"
 
@@ -21,13 +23,22 @@ type serveCmd struct {
 	HTTP string `default:"127.0.0.1:8080" help:"HOST:PORT of the web app and the API."`
 	MQTT string `default:"127.0.0.1:1883" help:"HOST:PORT of the embedded MQTT broker."`
 
-	Webhook     []string      `sep:"none" placeholder:"URL" group:"Alerts" help:"Post each change of an alert to this URL. May be repeated."`
-	SilentAfter time.Duration `default:"3m" group:"Alerts" help:"Alert when a device has sent nothing for this long."`
+	Webhook        []string      `sep:"none" placeholder:"URL" group:"Alerts" help:"Post each change of an alert to this URL. May be repeated. FARPULSE_WEBHOOK_SECRET signs the posts."`
+	SilentAfter    time.Duration `default:"3m" group:"Alerts" help:"Alert when a device has sent nothing for this long, unless its rules say otherwise."`
+	AllowNetwork   []string      `placeholder:"CIDR" group:"Alerts" help:"Let the organisations' channels reach this private network. May be repeated."`
+	HeartbeatURL   string        `placeholder:"URL" group:"Alerts" help:"Visit this URL while all is well, so that an outside service notices when Farpulse is down."`
+	HeartbeatEvery time.Duration `default:"1m" group:"Alerts" help:"How often to visit it."`
 
-	NewToken       bool   `group:"Access" help:"Print a new API token and exit. It replaces the last one made this way. FARPULSE_ADMIN_TOKEN sets another."`
-	PublicURL      string `placeholder:"URL" group:"Access" help:"Where browsers reach the web app, for login links."`
-	PublicMQTT     string `placeholder:"URL" group:"Access" help:"Where devices reach the broker, for enrolment codes: tcp://HOST:PORT or tls://HOST:PORT."`
-	AllowPlainText bool   `group:"Access" help:"Allow unencrypted connections beyond this machine."`
+	NewToken       bool     `group:"Access" help:"Print a new API token and exit. It replaces the last one made this way. FARPULSE_ADMIN_TOKEN sets another."`
+	PublicURL      string   `placeholder:"URL" group:"Access" help:"Where browsers reach the web app, for the links in messages."`
+	PublicMQTT     string   `placeholder:"URL" group:"Access" help:"Where devices reach the broker, for enrolment codes: tcp://HOST:PORT or tls://HOST:PORT."`
+	AllowPlainText bool     `group:"Access" help:"Allow unencrypted connections beyond this machine."`
+	TLS            bool     `group:"Access" help:"Speak TLS on loopback too. Beyond it, that is the default."`
+	TLSCert        string   `placeholder:"FILE" group:"Access" help:"The web app's certificate, in PEM, in place of the self-made one."`
+	TLSKey         string   `placeholder:"FILE" group:"Access" help:"Its key."`
+	TrustedProxy   []string `placeholder:"CIDR" group:"Access" help:"Believe X-Forwarded-For from these addresses. May be repeated."`
+	OIDCIssuer     string   `placeholder:"URL" group:"Access" help:"Let users sign in through this OpenID Connect provider."`
+	OIDCClientID   string   `placeholder:"ID" group:"Access" help:"Farpulse's client id there. FARPULSE_OIDC_SECRET holds its secret."`
 
 	modelFlags   `embed:""`
 	ModelWorkers int `placeholder:"N" group:"Models" help:"Run this many models at once. The default is one for each core."`
@@ -63,12 +74,18 @@ func (c *serveCmd) serve(ctx context.Context, getenv func(string) string, out io
 	defer cloud.Close()
 
 	fmt.Fprintf(out, "Farpulse is serving %s, and devices connect to %s\n", cloud.URL, cloud.BrokerURL)
+	if cloud.Certificate != nil {
+		fmt.Fprintf(out, "Its self-made certificate is %s, with the SHA-256 fingerprint %X\n",
+			filepath.Join(c.Data, service.CertificateFile), sha256.Sum256(cloud.Certificate.Leaf.Raw))
+	}
 	if options.AdminToken == "" {
-		link, err := cloud.LoginLink()
+		link, err := cloud.SetUpLink()
 		if err != nil {
 			return err
 		}
-		fmt.Fprintf(out, "Log in, once and within the hour: %s\n", link.URL)
+		if link.URL != "" {
+			fmt.Fprintf(out, "Log in, once and within the hour: %s\n", link.URL)
+		}
 		fmt.Fprintln(out, "For an API token, run this command again with --new-token.")
 	} else if len(options.AdminToken) < shortTokenBytes {
 		log.Warn("FARPULSE_ADMIN_TOKEN is short enough to guess; use 16 or more random characters")
@@ -81,6 +98,9 @@ func (c *serveCmd) options(getenv func(string) string) service.Options {
 	return service.Options{
 		DataDir: c.Data, HTTP: c.HTTP, MQTT: c.MQTT, PublicURL: c.PublicURL, PublicMQTT: c.PublicMQTT,
 		AllowPlainText: c.AllowPlainText, Webhooks: c.Webhook, SilentAfter: c.SilentAfter,
+		TLS: c.TLS, TLSCert: c.TLSCert, TLSKey: c.TLSKey, TrustedProxies: c.TrustedProxy, AllowedNetworks: c.AllowNetwork,
+		HeartbeatURL: c.HeartbeatURL, HeartbeatEvery: c.HeartbeatEvery, WebhookSecret: strings.TrimSpace(getenv("FARPULSE_WEBHOOK_SECRET")),
+		OIDCIssuer: c.OIDCIssuer, OIDCClientID: c.OIDCClientID, OIDCSecret: strings.TrimSpace(getenv("FARPULSE_OIDC_SECRET")),
 		Models: c.catalogue(), ModelWorkers: c.ModelWorkers,
 		AdminToken: strings.TrimSpace(getenv("FARPULSE_ADMIN_TOKEN")),
 		Broker:     broker.Login{URL: c.Broker, User: c.BrokerUser, Password: getenv("FARPULSE_BROKER_PASSWORD")},

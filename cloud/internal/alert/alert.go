@@ -1,55 +1,76 @@
-// Package alert runs the rules over what devices send and keeps the alerts.
-// The rules' state, the alerts, their history and their notices commit together.
+// Package alert runs the rules over what devices send, keeps the alerts, and
+// escalates them. The rules' state, the alerts, their history and their messages commit together.
 package alert
 
 import (
 	"encoding/json"
-	"fmt"
 	"time"
 
 	"github.com/farpulse/farpulse/cloud/internal/database"
+	"github.com/farpulse/farpulse/cloud/internal/escalation"
 	"github.com/farpulse/farpulse/cloud/internal/registry"
 	"github.com/farpulse/farpulse/shared/rules"
 	"github.com/farpulse/farpulse/shared/wire"
 )
 
-// DeviceSilent is the kind of alert for a device that has stopped sending.
-const DeviceSilent rules.Kind = "device_silent"
+// SiteDark is the kind of the one alert for a site whose devices have all gone silent.
+const SiteDark rules.Kind = "site_dark"
 
 // State is where an alert is in its life.
 type State string
 
-// The states.
+// The states. A snoozed alert is acknowledged for a time.
 const (
 	Open         State = "open"
 	Acknowledged State = "acknowledged"
 	Resolved     State = "resolved"
 )
 
-// Alert is one episode of one kind on one device.
+// Alert is one episode of one kind, on one device or a whole site.
 type Alert struct {
-	ID         string         `json:"id"`
-	Org        registry.Org   `json:"-"`
-	DeviceID   string         `json:"device_id"`
-	DeviceName string         `json:"device_name"`
-	PersonID   string         `json:"person_id"`
-	Kind       rules.Kind     `json:"kind"`
-	Severity   rules.Severity `json:"severity"`
-	State      State          `json:"state"`
-	Origin     wire.Origin    `json:"origin"`
-	Summary    string         `json:"summary"`
-	OpenedAt   time.Time      `json:"opened_at"`
-	ResolvedAt time.Time      `json:"-"`
+	ID         string           `json:"id"`
+	Org        registry.Org     `json:"-"`
+	DeviceID   string           `json:"device_id"`
+	DeviceName string           `json:"device_name"`
+	PersonID   string           `json:"person_id"`
+	PersonName string           `json:"person_name"`
+	SiteID     string           `json:"site_id"`
+	SiteName   string           `json:"site_name"`
+	Setting    registry.Setting `json:"setting"`
+	Kind       rules.Kind       `json:"kind"`
+	Severity   rules.Severity   `json:"severity"`
+	State      State            `json:"state"`
+	Origin     wire.Origin      `json:"origin"`
+	Summary    string           `json:"summary"`
+	Reasons    []string         `json:"reasons,omitempty"`
+	OpenedAt   time.Time        `json:"opened_at"`
+	ResolvedAt time.Time        `json:"-"`
+	Answer
+	// Delivery is failing, delivered, pending or none. Notices leave it out.
+	Delivery string `json:"delivery,omitempty"`
 
 	episode episode
+	paging  paging
 }
 
-// episode places an alert in a stream.
-type episode struct {
-	boot          string
-	sinceS, lastS int64
-	lastAt        time.Time
+// Answer is what people have done about an alert.
+type Answer struct {
+	AcknowledgedBy string    `json:"acknowledged_by,omitempty"`
+	SnoozedUntil   time.Time `json:"snoozed_until,omitzero"`
+	ResolvedBy     string    `json:"resolved_by,omitempty"`
+	// Verdict says whether the alert was true.
+	Verdict *bool  `json:"verdict,omitempty"`
+	Note    string `json:"note,omitempty"`
 }
+
+// episode places an alert in a stream. It goes on after someone resolves the alert, so that no second one opens.
+type episode struct {
+	boot            string
+	sinceS, lastS   int64
+	lastAt, endedAt time.Time
+}
+
+func (a *Alert) ongoing() bool { return a.episode.endedAt.IsZero() }
 
 // MarshalJSON gives resolved_at as null while there is none.
 func (a Alert) MarshalJSON() ([]byte, error) {
@@ -61,43 +82,56 @@ func (a Alert) MarshalJSON() ([]byte, error) {
 	return json.Marshal(struct {
 		plain
 		ResolvedAt *time.Time `json:"resolved_at"`
-	}{plain(a), resolvedAt})
+		Title      string     `json:"title"`
+		Ongoing    bool       `json:"ongoing"`
+		Late       bool       `json:"late"`
+		Held       hold       `json:"held,omitempty"`
+		Advice     bool       `json:"advice,omitempty"`
+	}{plain(a), resolvedAt, a.Kind.Title(), a.ongoing(), a.paging.Late, a.paging.Held, a.Kind == rules.DriverFatigue})
 }
 
+// WithoutVitals says what is wrong, but gives no rate.
+func (a Alert) WithoutVitals() Alert {
+	switch a.Kind {
+	case rules.HeartRateHigh, rules.HeartRateLow, rules.BreathingRateHigh, rules.BreathingRateLow, rules.HeartRateDrift, rules.BreathingRateDrift:
+		a.Summary, a.Reasons = a.Kind.Title(), nil
+	}
+	return a
+}
+
+// isAboutEquipment is true of the kinds that do not change with the person.
+func isAboutEquipment(kind rules.Kind) bool {
+	return kind == rules.SensorFault || kind == rules.DeviceSilent || kind == SiteDark
+}
+
+func (a *Alert) subject() escalation.Subject {
+	return escalation.Subject{Org: a.Org, Setting: a.Setting, SiteID: a.SiteID, DeviceID: a.DeviceID, PersonID: a.PersonID, Severity: a.Severity}
+}
+
+const deliveryOfAlert = `(SELECT CASE max(CASE WHEN state = 'cancelled' THEN 0 WHEN trouble > 0 THEN 3 WHEN state = 'pending' THEN 1 ELSE 2 END)
+	WHEN 3 THEN 'failing' WHEN 2 THEN 'delivered' WHEN 1 THEN 'pending' ELSE 'none' END FROM deliveries WHERE alert_id = alerts.id)`
+
 const selectAlerts = `
-	SELECT id, org_id, device_id, (SELECT name FROM devices WHERE devices.id = device_id), person_id,
-		kind, severity, state, origin, summary, opened_at, resolved_at, boot, since_s, last_s, last_at
+	SELECT id, org_id, coalesce(device_id, ''), coalesce((SELECT name FROM devices WHERE devices.id = device_id), ''),
+		coalesce(person_id, ''), coalesce((SELECT name FROM people WHERE people.id = person_id), ''),
+		site_id, coalesce((SELECT name FROM sites WHERE sites.id = alerts.site_id), ''), setting,
+		kind, severity, state, origin, summary, reasons, opened_at, resolved_at, answer, ` + deliveryOfAlert + `,
+		boot, since_s, last_s, last_at, ended_at, paging, page_at
 	FROM alerts `
 
 func alertColumns(a *Alert) []any {
 	return []any{
-		&a.ID, &a.Org, &a.DeviceID, &a.DeviceName, &a.PersonID, &a.Kind, &a.Severity, &a.State, &a.Origin, &a.Summary,
-		database.Time(&a.OpenedAt), database.Time(&a.ResolvedAt),
-		&a.episode.boot, &a.episode.sinceS, &a.episode.lastS, database.Time(&a.episode.lastAt),
+		&a.ID, &a.Org, &a.DeviceID, &a.DeviceName, &a.PersonID, &a.PersonName, &a.SiteID, &a.SiteName, &a.Setting,
+		&a.Kind, &a.Severity, &a.State, &a.Origin, &a.Summary, database.JSON(&a.Reasons),
+		database.Time(&a.OpenedAt), database.Time(&a.ResolvedAt), database.JSON(&a.Answer), &a.Delivery,
+		&a.episode.boot, &a.episode.sinceS, &a.episode.lastS, database.Time(&a.episode.lastAt), database.Time(&a.episode.endedAt),
+		database.JSON(&a.paging), database.Time(&a.paging.dueAt),
 	}
 }
 
-func newAlert(device registry.Device, kind rules.Kind, origin wire.Origin, at time.Time) *Alert {
+func newAlert(device registry.Device, person registry.Assignment, kind rules.Kind, origin wire.Origin, at time.Time) *Alert {
 	return &Alert{
-		ID: registry.NewID("a"), Org: device.Org, DeviceID: device.ID, DeviceName: device.Name,
-		PersonID: device.AssignmentAt(at).PersonID, Kind: kind, State: Open, Origin: origin, OpenedAt: at,
+		ID: registry.NewID("a"), Org: device.Org, DeviceID: device.ID, DeviceName: device.Name, PersonID: person.PersonID, PersonName: person.PersonName,
+		SiteID: device.Site.ID, SiteName: device.Site.Name, Setting: device.Setting, Kind: kind, State: Open, Origin: origin, OpenedAt: at,
 	}
-}
-
-func summarise(condition rules.Condition) string {
-	rule := condition.Rule
-	if rule.Kind == IrregularRhythm {
-		return irregularSummary
-	}
-	if rule.Metric == rules.Fault {
-		return fmt.Sprintf("The radar has given nothing to measure for %d s; check its cable and power", rule.ForS)
-	}
-	if rule.Metric == rules.PauseS {
-		return fmt.Sprintf("No breathing seen for %g s or more", rule.Limit)
-	}
-	side := "above"
-	if rule.Below {
-		side = "below"
-	}
-	return fmt.Sprintf("Heart rate %.0f bpm, at or %s %g for %d s", condition.Value, side, rule.Limit, rule.ForS)
 }

@@ -1,10 +1,6 @@
 package alert_test
 
 import (
-	"context"
-	"database/sql"
-	"encoding/json"
-	"errors"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -13,95 +9,9 @@ import (
 
 	"github.com/farpulse/farpulse/cloud/internal/alert"
 	ct "github.com/farpulse/farpulse/cloud/internal/cloudtest"
-	"github.com/farpulse/farpulse/cloud/internal/database"
 	"github.com/farpulse/farpulse/cloud/internal/registry"
-	"github.com/farpulse/farpulse/shared/rules"
 	"github.com/farpulse/farpulse/shared/wire"
 )
-
-// timeline is a cloud with one device and a fake clock.
-type timeline struct {
-	*testing.T
-	dir            string
-	clock          ct.Clock
-	listeningSince time.Time
-	engine         *alert.Engine
-	device         registry.Device
-	outboxFault    error
-	notices        []string
-}
-
-func start(t *testing.T) *timeline {
-	t.Parallel()
-	l := &timeline{T: t, dir: t.TempDir()}
-	l.restart()
-	l.device = ct.AddDevice(t, l.engine.Registry)
-	return l
-}
-
-func (l *timeline) restart() {
-	if l.engine != nil {
-		ct.OK(l, l.engine.DB.Close())
-	}
-	db := ct.OpenDB(l, l.dir)
-	l.listeningSince = l.clock.Now()
-	l.engine = alert.New(alert.Config{
-		DB: db, Registry: registry.New(db, l.clock.Now), Outbox: l, Rules: rules.HomeCare(),
-		SilentAfter: 3 * time.Minute, Now: l.clock.Now, OnChange: func(alert.Alert) {},
-	})
-}
-
-func (l *timeline) Enqueue(_ context.Context, _ *sql.Tx, _ string, payload []byte) error {
-	var notice struct {
-		Event, Origin string
-		Alert         struct{ Kind, Severity string }
-	}
-	ct.OK(l, json.Unmarshal(payload, &notice))
-	if l.outboxFault == nil {
-		l.notices = append(l.notices, fmt.Sprint(notice.Event, " ", notice.Origin, " ", notice.Alert.Severity, " ", notice.Alert.Kind))
-	}
-	return l.outboxFault
-}
-
-func (l *timeline) boot(name string, startS int, origin wire.Origin) *ct.Boot {
-	return &ct.Boot{Device: l.device.ID, Name: name, StartS: startS, Origin: origin}
-}
-
-func (l *timeline) send(atS int, messages ...[]wire.Data) {
-	l.clock.Set(atS)
-	_, err := l.engine.Judge(l.Context(), []alert.Delivery{{Device: l.device, Messages: slices.Concat(messages...)}})
-	ct.OK(l, err)
-}
-
-func (l *timeline) tick(atS int) {
-	l.clock.Set(atS)
-	ct.OK(l, l.engine.Tick(l.Context(), l.listeningSince))
-}
-
-func (l *timeline) alerts() []alert.Alert {
-	alerts, _, err := l.engine.List(l.Context(), registry.DefaultOrg, 0, 100)
-	ct.OK(l, err)
-	return alerts
-}
-
-// expect holds the alerts, newest first, against "kind state opened[-resolved]".
-func (l *timeline) expect(want ...string) {
-	l.Helper()
-	var got []string
-	for _, a := range l.alerts() {
-		line := fmt.Sprintf("%s %s %g", a.Kind, a.State, a.OpenedAt.Sub(ct.At(0)).Seconds())
-		if a.State == alert.Resolved {
-			line += fmt.Sprintf("-%g", a.ResolvedAt.Sub(ct.At(0)).Seconds())
-		}
-		got = append(got, line)
-	}
-	ct.Equal(l, "alerts", got, want)
-}
-
-func (l *timeline) acknowledge() {
-	_, err := l.engine.Acknowledge(l.Context(), registry.DefaultOrg, l.alerts()[0].ID)
-	ct.OK(l, err)
-}
 
 func TestOneAlertAnEpisodeAcrossRestarts(t *testing.T) {
 	l := start(t)
@@ -118,13 +28,11 @@ func TestOneAlertAnEpisodeAcrossRestarts(t *testing.T) {
 	l.expect("heart_rate_high acknowledged 60")
 	l.send(300, edge.Pulse(40, 70), edge.Pulse(60, 35))
 	l.expect("heart_rate_low open 300", "heart_rate_high resolved 60-230")
-	ct.Equal(t, "notices", l.notices, []string{
+	ct.Equal(t, "notices", l.notices(), []string{
 		"opened live critical heart_rate_high", "acknowledged live critical heart_rate_high",
 		"resolved live critical heart_rate_high", "opened live critical heart_rate_low",
 	})
-	history, err := database.All(t.Context(), l.engine.DB.Reader, database.OneColumn[string], `SELECT event FROM alert_history ORDER BY id`)
-	ct.OK(t, err)
-	ct.Equal(t, "history", history, []string{"opened", "acknowledged", "resolved", "opened"})
+	ct.Equal(t, "history", l.history(1), []string{"opened", "paged", "acknowledged", "resolved"})
 }
 
 func TestPauseEscalatesAndReopens(t *testing.T) {
@@ -138,7 +46,7 @@ func TestPauseEscalatesAndReopens(t *testing.T) {
 	l.send(60, messages[59:60])
 	l.expect("breathing_pause open 30")
 	l.send(70, messages[60:])
-	ct.Equal(t, "notices", l.notices, []string{
+	ct.Equal(t, "notices", l.notices(), []string{
 		"opened simulated warning breathing_pause", "acknowledged simulated warning breathing_pause",
 		"escalated simulated critical breathing_pause", "resolved simulated critical breathing_pause",
 	})
@@ -158,7 +66,7 @@ func TestOrderAndRepeatsChangeNothing(t *testing.T) {
 				l.send(110, batch)
 			}
 			l.expect("heart_rate_high resolved 60-100")
-			ct.Equal(t, "notices", len(l.notices), 2)
+			ct.Equal(t, "notices", len(l.notices()), 2)
 		})
 	}
 }
@@ -180,7 +88,7 @@ func TestRefusedMessageIsNotWaitedFor(t *testing.T) {
 	l := start(t)
 	messages := l.boot("a", 0, wire.OriginLive).Pulse(61, 150)
 	l.clock.Set(61)
-	_, err := l.engine.Judge(t.Context(), []alert.Delivery{{Device: l.device, Messages: messages[1:], Refused: []wire.Data{{Boot: "a", Seq: 1}}}})
+	_, err := l.Alerts.Judge(t.Context(), []alert.Delivery{{Device: l.device, Messages: messages[1:], Refused: []wire.Data{{Boot: "a", Seq: 1}}}})
 	ct.OK(t, err)
 	l.expect("heart_rate_high open 61")
 }
@@ -223,11 +131,12 @@ func TestClockAheadDoesNotPinAnAlert(t *testing.T) {
 func TestFailedCommitLeavesNothingAndIsRepeatable(t *testing.T) {
 	l := start(t)
 	messages := l.boot("a", 0, wire.OriginLive).Pulse(60, 150)
-	l.outboxFault = errors.New("disk full")
-	_, err := l.engine.Judge(t.Context(), []alert.Delivery{{Device: l.device, Messages: messages}})
-	ct.Equal(t, "it failed", errors.Is(err, l.outboxFault), true)
+	ct.OK(t, l.DB.Exec(t.Context(), `CREATE TRIGGER broken BEFORE INSERT ON deliveries BEGIN SELECT raise(FAIL, 'disk full'); END`))
+	l.clock.Set(60)
+	_, err := l.Alerts.Judge(t.Context(), []alert.Delivery{{Device: l.device, Messages: messages}})
+	ct.Contains(t, fmt.Sprint(err), "disk full")
 	l.expect()
-	l.outboxFault = nil
+	ct.OK(t, l.DB.Exec(t.Context(), `DROP TRIGGER broken`))
 	l.send(60, messages)
 	l.expect("heart_rate_high open 60")
 }
@@ -270,7 +179,7 @@ func TestPagesNeverHideAnUnresolvedAlert(t *testing.T) {
 	}
 	var got []string
 	for page := range 2 {
-		alerts, more, err := l.engine.List(t.Context(), registry.DefaultOrg, page, 2)
+		alerts, more, err := l.Alerts.List(t.Context(), registry.DefaultOrg, alert.Filter{}, page, 2)
 		ct.OK(t, err)
 		for _, a := range alerts {
 			got = append(got, fmt.Sprint(a.OpenedAt.Sub(ct.At(0)).Seconds()))

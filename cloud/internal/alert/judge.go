@@ -6,35 +6,40 @@ import (
 	"slices"
 	"time"
 
-	"github.com/farpulse/farpulse/cloud/internal/database"
 	"github.com/farpulse/farpulse/cloud/internal/registry"
 	"github.com/farpulse/farpulse/shared/rules"
 	"github.com/farpulse/farpulse/shared/wire"
 )
 
+// anewAfter without any sign of an episode, the next sign is of a new one.
+const anewAfter = 30 * time.Minute
+
 // judge turns the conditions of one device into its alerts, within one transaction.
 type judge struct {
 	*transaction
 	device registry.Device
-	// alerts are those that were unresolved at the start or have been opened since.
-	alerts []*Alert
+	zone   *time.Location
+	// alerts are those of the device and its site that were going on at the start, or have been opened since.
+	alerts  []*Alert
+	resting restingSums
 }
 
 // moment is the reading at which a condition was found.
 type moment struct {
 	boot   string
 	origin wire.Origin
+	person registry.Assignment
 	timeS  int64
-	// at is the reading's time, but never ahead of the cloud's clock.
-	at time.Time
+	// at is readAt, but never ahead of the cloud's clock.
+	readAt, at time.Time
 }
 
 func newJudge(ctx context.Context, t *transaction, device registry.Device) (*judge, error) {
-	unresolved, err := database.All(ctx, t.tx, alertColumns,
-		selectAlerts+`INDEXED BY alerts_unresolved WHERE device_id = ? AND resolved_at IS NULL`, device.ID)
-	j := &judge{transaction: t, device: device}
-	for i := range unresolved {
-		j.alerts = append(j.alerts, &unresolved[i])
+	ongoing, err := t.alerts(ctx, `WHERE rowid IN (SELECT rowid FROM alerts INDEXED BY alerts_ongoing WHERE device_id = ? AND ended_at IS NULL
+		UNION ALL SELECT rowid FROM alerts INDEXED BY alerts_by_site WHERE device_id IS NULL AND site_id = ? AND ended_at IS NULL)`, device.ID, device.Site.ID)
+	j := &judge{transaction: t, device: device, zone: t.Registry.Zone(device.Site.TimeZone)}
+	for i := range ongoing {
+		j.alerts = append(j.alerts, &ongoing[i])
 	}
 	return j, err
 }
@@ -67,34 +72,34 @@ func (j *judge) receive(ctx context.Context, delivery Delivery) ([]wire.Data, er
 }
 
 func (j *judge) markHeard(ctx context.Context, messages []wire.Data) error {
-	if err := registry.MarkSeen(ctx, j.tx, j.device, messages, j.now); err != nil {
-		return err
-	}
-	return j.resolveWhere(ctx, DeviceSilent, j.now, func(*Alert) bool { return true })
+	always := func(*Alert) bool { return true }
+	return cmp.Or(registry.MarkSeen(ctx, j.tx, j.device, messages, j.now),
+		j.endWhere(ctx, rules.DeviceSilent, j.now, always), j.endWhere(ctx, SiteDark, j.now, always))
 }
 
-// apply runs the rules over the readings of one message.
-func (j *judge) apply(ctx context.Context, state *rules.State, message wire.Data) error {
-	for _, reading := range message.Readings {
-		m := j.momentOf(message.Boot, message.Origin, reading.TimeS, reading.Time)
-		for _, condition := range state.Step(j.Rules, reading) {
-			if err := j.weigh(ctx, condition, m); err != nil {
-				return err
-			}
-		}
+func (j *judge) momentOf(boot string, origin wire.Origin, timeS int64, at time.Time) moment {
+	return moment{
+		boot: boot, origin: origin, person: j.device.AssignmentAt(at), timeS: timeS,
+		readAt: at, at: time.UnixMilli(min(at.UnixMilli(), j.now.UnixMilli())).UTC(),
 	}
-	return nil
 }
 
-func (t *transaction) momentOf(boot string, origin wire.Origin, timeS int64, at time.Time) moment {
-	return moment{boot: boot, origin: origin, timeS: timeS, at: time.UnixMilli(min(at.UnixMilli(), t.now.UnixMilli())).UTC()}
+// finding is a condition with any reasons for it.
+type finding struct {
+	rules.Condition
+	reasons []string
 }
 
-func (j *judge) weigh(ctx context.Context, condition rules.Condition, m moment) error {
-	if condition.Holds {
-		return j.raise(ctx, condition, m)
+func (j *judge) weigh(ctx context.Context, f finding, m moment) error {
+	if f.Holds {
+		return j.raise(ctx, f, m)
 	}
-	return j.resolveWhere(ctx, condition.Rule.Kind, m.at, m.canEnd)
+	return j.endWhere(ctx, f.Rule.Kind, m.at, m.canEnd)
+}
+
+// concerns keeps one person's readings out of another's alert.
+func (m moment) concerns(a *Alert) bool {
+	return isAboutEquipment(a.Kind) || a.PersonID == m.person.PersonID
 }
 
 // follows reports whether the moment comes after all that is known of an alert.
@@ -107,13 +112,21 @@ func (m moment) follows(a *Alert) bool {
 
 // canEnd keeps older readings, and made-up ones, from ending a real episode.
 func (m moment) canEnd(a *Alert) bool {
-	return m.follows(a) && (m.origin == wire.OriginLive || a.Origin != wire.OriginLive)
+	return m.concerns(a) && m.follows(a) && (m.origin == wire.OriginLive || a.Origin != wire.OriginLive)
 }
 
-func (j *judge) resolveWhere(ctx context.Context, kind rules.Kind, at time.Time, ended func(*Alert) bool) error {
+// isAnew reports whether a condition began long after the last sign of an alert's episode, whose end was never seen.
+func (m moment) isAnew(a *Alert, condition rules.Condition) bool {
+	if m.boot == a.episode.boot && a.Kind != rules.IrregularRhythm { // the rules have waited already
+		return condition.SinceS > a.episode.lastS
+	}
+	return m.at.Sub(a.episode.lastAt)-time.Duration(m.timeS-condition.SinceS)*time.Second > anewAfter
+}
+
+func (j *judge) endWhere(ctx context.Context, kind rules.Kind, at time.Time, ended func(*Alert) bool) error {
 	for _, a := range j.alerts {
-		if a.Kind == kind && a.State != Resolved && ended(a) {
-			if err := j.resolve(ctx, a, at); err != nil {
+		if a.Kind == kind && a.ongoing() && ended(a) {
+			if err := j.end(ctx, a, at); err != nil {
 				return err
 			}
 		}
@@ -121,32 +134,46 @@ func (j *judge) resolveWhere(ctx context.Context, kind rules.Kind, at time.Time,
 	return nil
 }
 
-func (j *judge) raise(ctx context.Context, condition rules.Condition, m moment) error {
-	a := j.ongoing(condition.Rule.Kind, m)
+func (j *judge) raise(ctx context.Context, f finding, m moment) error {
+	a := j.ongoing(f.Rule.Kind, m)
 	if a == nil {
-		return j.open(ctx, condition, m)
+		return j.open(ctx, f, m)
+	}
+	anew := m.isAnew(a, f.Condition)
+	if anew && a.State == Resolved {
+		return cmp.Or(j.end(ctx, a, a.episode.lastAt), j.open(ctx, f, m))
 	}
 	if m.boot != a.episode.boot {
-		a.episode = episode{boot: m.boot, sinceS: condition.SinceS}
+		a.episode = episode{boot: m.boot, sinceS: f.SinceS}
 	}
 	if m.timeS >= a.episode.lastS {
 		a.episode.lastS, a.episode.lastAt = m.timeS, m.at
 	}
-	if !condition.Rule.Severity.Exceeds(a.Severity) {
-		return nil
+	switch {
+	case f.Rule.Severity.Exceeds(a.Severity): // whoever answered the lesser alert has not seen this one
+		return j.askAbout(ctx, a, eventEscalated, f, m)
+	case anew && a.State == Acknowledged && f.Rule.Severity == rules.Critical:
+		return j.askAbout(ctx, a, eventReopened, f, m)
+	default:
+		return j.followBacklog(ctx, a, m.at)
 	}
-	// Whoever acknowledged the lesser alert has not seen this one.
-	a.Severity, a.Summary, a.State = condition.Rule.Severity, summarise(condition), Open
-	return j.record(ctx, a, eventEscalated)
 }
 
-// ongoing finds the unresolved alert that a condition at this moment belongs to: that
+func (j *judge) askAbout(ctx context.Context, a *Alert, cause event, f finding, m moment) error {
+	a.Severity, a.Summary, a.Reasons = f.Rule.Severity, f.Summary(), append(f.Signs.Reasons(), f.reasons...)
+	if err := j.ask(ctx, a, cause, "", m.at); err != nil {
+		return err
+	}
+	return j.keepReadings(ctx, a, m.boot, m.readAt, m.timeS-f.SinceS)
+}
+
+// ongoing finds the alert that a condition at this moment belongs to: that
 // of its own stream or, failing that, one that an earlier boot left going on.
 func (j *judge) ongoing(kind rules.Kind, m moment) *Alert {
 	var inherited *Alert
 	for _, a := range j.alerts {
 		switch {
-		case a.Kind != kind || a.State == Resolved:
+		case a.Kind != kind || !a.ongoing() || !m.concerns(a):
 		case m.boot == a.episode.boot && m.timeS >= a.episode.sinceS:
 			return a
 		case m.boot != a.episode.boot && m.origin == a.Origin && m.follows(a):
@@ -156,26 +183,25 @@ func (j *judge) ongoing(kind rules.Kind, m moment) *Alert {
 	return inherited
 }
 
-func (j *judge) open(ctx context.Context, condition rules.Condition, m moment) error {
-	// A late message may belong to an episode that has since been resolved.
+func (j *judge) open(ctx context.Context, f finding, m moment) error {
+	// A late message may belong to an episode that has since ended.
 	var known bool
 	err := j.tx.QueryRowContext(ctx, `SELECT EXISTS (SELECT 1 FROM alerts
-		WHERE device_id = ? AND boot = ? AND kind = ? AND last_s >= ? AND since_s <= ? AND resolved_at >= ?)`,
-		j.device.ID, m.boot, condition.Rule.Kind, condition.SinceS, m.timeS, m.at.UnixMilli()).Scan(&known)
+		WHERE device_id = ? AND boot = ? AND kind = ? AND last_s >= ? AND since_s <= ? AND ended_at >= ?)`,
+		j.device.ID, m.boot, f.Rule.Kind, f.SinceS, m.timeS, m.at.UnixMilli()).Scan(&known)
 	if err != nil || known {
 		return err
 	}
-	a := newAlert(j.device, condition.Rule.Kind, m.origin, m.at)
-	a.Severity, a.Summary = condition.Rule.Severity, summarise(condition)
-	a.episode = episode{boot: m.boot, sinceS: condition.SinceS, lastS: m.timeS, lastAt: m.at}
+	a := newAlert(j.device, m.person, f.Rule.Kind, m.origin, m.at)
+	a.episode = episode{boot: m.boot, sinceS: f.SinceS, lastS: m.timeS, lastAt: m.at}
 	j.alerts = append(j.alerts, a)
-	return j.record(ctx, a, eventOpened)
+	return j.askAbout(ctx, a, eventOpened, f, m)
 }
 
-// saveEpisodes stores how far the unresolved alerts have been seen to go on.
+// saveEpisodes stores how far the alerts have been seen to go on.
 func (j *judge) saveEpisodes(ctx context.Context) error {
 	for _, a := range j.alerts {
-		if a.State != Resolved {
+		if a.ongoing() {
 			if err := j.save(ctx, a); err != nil {
 				return err
 			}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/farpulse/farpulse/shared/rules"
+	"github.com/farpulse/farpulse/shared/wire"
 )
 
 // MaxSeq is the highest sequence number that can be judged.
@@ -19,6 +20,10 @@ type lane struct {
 	Next  uint64       `json:"next"`
 	Last  uint64       `json:"last"`
 	Rules *rules.State `json:"rules"`
+	// Person, Origin and AtMS are those of the last reading judged. Person is nil before there is one.
+	Person *string     `json:"person,omitempty"`
+	Origin wire.Origin `json:"origin,omitempty"`
+	AtMS   int64       `json:"at_ms,omitempty"`
 }
 
 // lanes are in order and do not overlap. A message in none of them is a repeat.
@@ -38,7 +43,8 @@ func (l lanes) of(seq uint64) *lane {
 // skipTo makes seq the next message of its lane.
 func (l *lanes) skipTo(seq uint64) {
 	ahead := l.of(seq)
-	gap := &lane{Next: ahead.Next, Last: seq - 1, Rules: ahead.Rules.Clone()}
+	gap := new(*ahead)
+	gap.Last, gap.Rules = seq-1, ahead.Rules.Clone()
 	ahead.Next = seq
 	*l = slices.Insert(*l, slices.Index(*l, ahead), gap)
 }

@@ -10,11 +10,6 @@ import (
 	"github.com/farpulse/farpulse/shared/wire"
 )
 
-// IrregularRhythm is the kind of alert for a pulse that stays irregular.
-const IrregularRhythm rules.Kind = "irregular_rhythm"
-
-const irregularSummary = "The pulse has been irregular for several minutes. This is no diagnosis; an ECG can tell why"
-
 // Rhythm is a verdict on the beats of one stream.
 type Rhythm struct {
 	Device  registry.Device
@@ -36,13 +31,39 @@ func (e *Engine) JudgeRhythm(ctx context.Context, r Rhythm) error {
 		if err != nil {
 			return err
 		}
-		condition := rules.Condition{
-			Rule:  rules.Rule{Kind: IrregularRhythm, Severity: rules.Warning},
-			Holds: r.Verdict.Finding == rhythm.Irregular, SinceS: int64(r.Verdict.SinceS),
+		m := j.momentOf(r.Boot, r.Origin, int64(r.Verdict.ToS), r.At)
+		condition := rules.Condition{Rule: rules.Rule{Kind: rules.IrregularRhythm}, Holds: r.Verdict.Finding == rhythm.Irregular, SinceS: int64(r.Verdict.SinceS)}
+		for _, rule := range t.Registry.RulesFor(r.Device, m.person) {
+			if rule.Metric == rules.Irregular && rule.During.Includes(m.at.In(j.zone)) && rule.Severity.Exceeds(condition.Rule.Severity) {
+				condition.Rule = rule
+			}
 		}
-		if err := j.weigh(ctx, condition, j.momentOf(r.Boot, r.Origin, int64(r.Verdict.ToS), r.At)); err != nil {
+		if m.person.Erased || (condition.Holds && condition.Rule.Severity == "") {
+			return nil
+		}
+		if err := j.weigh(ctx, finding{Condition: condition}, m); err != nil {
 			return err
 		}
 		return j.saveEpisodes(ctx)
+	})
+}
+
+// Variability is an RMSSD of one stream.
+type Variability struct {
+	Device  registry.Device
+	Boot    string
+	TimeS   int64
+	RMSSDMS float64
+}
+
+// NoteVariability adds to a driver's signs of fatigue, which the next reading judges.
+func (e *Engine) NoteVariability(ctx context.Context, v Variability) error {
+	return e.commit(ctx, func(t *transaction) error {
+		s, err := (&judge{transaction: t, device: v.Device}).loadStream(ctx, v.Boot)
+		if err != nil || len(s.lanes) == 0 {
+			return err
+		}
+		s.lanes[len(s.lanes)-1].Rules.NoteHRV(v.TimeS, v.RMSSDMS)
+		return s.saveLanes(ctx)
 	})
 }

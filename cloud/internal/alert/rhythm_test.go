@@ -12,7 +12,7 @@ import (
 // judgeRhythm gives a verdict at a second of a boot.
 func (l *timeline) judgeRhythm(boot *ct.Boot, finding rhythm.Finding, sinceS, toS int, lasting bool) {
 	l.clock.Set(boot.StartS + toS)
-	ct.OK(l, l.engine.JudgeRhythm(l.Context(), alert.Rhythm{
+	ct.OK(l, l.Alerts.JudgeRhythm(l.Context(), alert.Rhythm{
 		Device: l.device, Boot: boot.Name, Origin: boot.Origin, At: l.clock.Now(),
 		Verdict: rhythm.Verdict{Finding: finding, SinceS: float64(sinceS), ToS: float64(toS), Lasting: lasting},
 	}))
@@ -37,7 +37,7 @@ func TestIrregularRhythmIsOneAlertThatOnlyARegularPulseEnds(t *testing.T) {
 	l.judgeRhythm(edge, rhythm.Regular, 0, 600, true)
 	l.judgeRhythm(edge, rhythm.Irregular, 700, 920, true)
 	l.expect("irregular_rhythm open 7920", "irregular_rhythm resolved 220-7600")
-	ct.Equal(t, "notices", l.notices, []string{
+	ct.Equal(t, "notices", l.notices(), []string{
 		"opened live warning irregular_rhythm", "resolved live warning irregular_rhythm", "opened live warning irregular_rhythm",
 	})
 }

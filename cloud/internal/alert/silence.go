@@ -3,43 +3,146 @@ package alert
 import (
 	"context"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/farpulse/farpulse/cloud/internal/database"
+	"github.com/farpulse/farpulse/cloud/internal/registry"
 	"github.com/farpulse/farpulse/shared/rules"
+	"github.com/farpulse/farpulse/shared/wire"
 )
 
-// openSilent opens an alert for each device that has sent data before, and none for too long.
-func (t *transaction) openSilent(ctx context.Context, listeningSince time.Time) error {
-	cutoff := t.now.Add(-t.SilentAfter)
-	if listeningSince.IsZero() || listeningSince.After(cutoff) {
+// shortestSilence is the least that rules of one's own can wait.
+const shortestSilence = 10 * time.Second
+
+const darkAlertOfSite = `FROM alerts INDEXED BY alerts_by_site WHERE device_id IS NULL AND site_id = devices.site_id`
+
+// judgeSilence looks at each device that has sent data before, and none for a while.
+// Its silence counts from when the cloud could listen, and from when its site came back.
+func (t *transaction) judgeSilence(ctx context.Context, listeningSince time.Time) error {
+	if listeningSince.IsZero() {
 		return nil
 	}
-	silent, err := database.All(ctx, t.tx, database.OneColumn[string], `
-		SELECT id FROM devices WHERE last_seen_at <= ? AND NOT EXISTS (
-			SELECT 1 FROM alerts INDEXED BY alerts_unresolved WHERE device_id = devices.id AND resolved_at IS NULL AND kind = ?)`,
-		cutoff.UnixMilli(), DeviceSilent)
+	type quiet struct {
+		id    string
+		since time.Time
+	}
+	candidates, err := database.All(ctx, t.tx, func(q *quiet) []any { return []any{&q.id, database.Time(&q.since)} }, `
+		SELECT id, max(last_seen_at, ?1, coalesce((SELECT max(ended_at) `+darkAlertOfSite+`), 0)) AS since FROM devices
+		WHERE last_seen_at <= ?2 - min(?3, ?4) AND revoked_at IS NULL AND NOT parked
+			AND NOT EXISTS (SELECT 1 FROM alerts INDEXED BY alerts_ongoing WHERE device_id = devices.id AND ended_at IS NULL AND kind = ?5
+				AND coalesce(paging ->> 'graver_at_ms', ?2 + 1) > ?2)
+			AND NOT EXISTS (SELECT 1 `+darkAlertOfSite+` AND ended_at IS NULL)
+			AND (since <= ?2 - ?3 OR (SELECT rules FROM sites WHERE sites.id = site_id) IS NOT NULL
+				OR EXISTS (SELECT 1 FROM assignments JOIN people ON people.id = person_id WHERE device_id = devices.id AND rules IS NOT NULL))`,
+		listeningSince.UnixMilli(), t.now.UnixMilli(), t.Registry.SilentAfter.Milliseconds(), shortestSilence.Milliseconds(), rules.DeviceSilent)
 	if err != nil {
 		return err
 	}
-	for _, id := range silent {
-		device, err := t.Registry.Identify(ctx, id)
+	for _, q := range candidates {
+		device, err := t.Registry.Identify(ctx, q.id)
 		if err != nil {
 			return err
 		}
-		alert := newAlert(device, DeviceSilent, device.Latest.Origin, t.now)
-		alert.Severity, alert.episode.lastAt = rules.Warning, device.LastSeen
-		alert.Summary = fmt.Sprintf("No data from the device for %s or more", inWords(t.SilentAfter))
-		if err := t.record(ctx, alert, eventOpened); err != nil {
+		j, err := newJudge(ctx, t, device)
+		if err == nil && j.find(SiteDark) == nil {
+			err = j.judgeSilence(ctx, q.since)
+		}
+		if err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func inWords(d time.Duration) string {
-	if d%time.Minute == 0 {
-		return fmt.Sprintf("%g min", d.Minutes())
+func (j *judge) find(kind rules.Kind) *Alert {
+	if i := slices.IndexFunc(j.alerts, func(a *Alert) bool { return a.Kind == kind }); i >= 0 {
+		return j.alerts[i]
 	}
-	return fmt.Sprintf("%g s", d.Seconds())
+	return nil
+}
+
+// leftEmpty is true of a vehicle whose seat was empty when it was last heard.
+func leftEmpty(device registry.Device) bool {
+	reading := device.Latest.Reading
+	return device.Setting == registry.Vehicle && reading != nil && reading.State == wire.StateAbsent
+}
+
+// silentRule gives the gravest rule that holds, if any, and when a graver one could.
+func (j *judge) silentRule(since time.Time) (holding rules.Rule, graverAtMS int64) {
+	set := slices.DeleteFunc(slices.Clone(j.Registry.RulesFor(j.device, j.device.Current())), func(r rules.Rule) bool { return r.Metric != rules.Silent })
+	dueAt := func(rule rules.Rule) time.Time { return since.Add(time.Duration(rule.ForS) * time.Second) }
+	for _, rule := range set {
+		if !dueAt(rule).After(j.now) && rule.During.Includes(j.now.In(j.zone)) && rule.Severity.Exceeds(holding.Severity) {
+			holding = rule
+		}
+	}
+	for _, rule := range set {
+		at := max(dueAt(rule).UnixMilli(), j.now.Add(shortestSilence).UnixMilli())
+		if rule.Severity.Exceeds(holding.Severity) && (graverAtMS == 0 || at < graverAtMS) {
+			graverAtMS = at
+		}
+	}
+	return holding, graverAtMS
+}
+
+func (j *judge) judgeSilence(ctx context.Context, since time.Time) error {
+	rule, graverAtMS := j.silentRule(since)
+	severity, summary := rule.Severity, rules.Condition{Rule: rule}.Summary()
+	if leftEmpty(j.device) && severity != "" {
+		severity, summary, graverAtMS = rules.Info, summary+"; the seat was empty", 0
+	}
+	if a := j.find(rules.DeviceSilent); a != nil {
+		if a.paging.GraverAtMS = graverAtMS; !severity.Exceeds(a.Severity) {
+			return j.save(ctx, a)
+		}
+		a.Severity, a.Summary = severity, summary
+		return j.ask(ctx, a, eventEscalated, "", j.now)
+	}
+	if severity == "" {
+		return nil
+	}
+	if dark, err := j.openIfDark(ctx, rule); dark || err != nil {
+		return err
+	}
+	a := newAlert(j.device, j.device.Current(), rules.DeviceSilent, j.device.Latest.Origin, j.now)
+	a.Severity, a.Summary, a.episode.lastAt, a.paging.GraverAtMS = severity, summary, j.device.LastSeen, graverAtMS
+	if err := j.ask(ctx, a, eventOpened, "", j.now); err != nil || j.device.Latest.Reading == nil {
+		return err
+	}
+	return j.keepReadings(ctx, a, j.device.Latest.Boot, j.device.Latest.Reading.Time, 0)
+}
+
+// openIfDark opens one alert for the site if none of its devices has been heard for half of the rule's time.
+func (j *judge) openIfDark(ctx context.Context, rule rules.Rule) (bool, error) {
+	if j.device.Site.ID == "" || leftEmpty(j.device) {
+		return false, nil
+	}
+	devices, err := j.Registry.SiteDevices(ctx, j.device.Org, j.device.Site.ID)
+	heard := func(d registry.Device) bool { return j.now.Sub(d.LastSeen) < time.Duration(rule.ForS)*time.Second/2 }
+	if err != nil || slices.ContainsFunc(devices, heard) {
+		return false, err
+	}
+	devices = slices.DeleteFunc(devices, func(d registry.Device) bool { return d.LastSeen.IsZero() || d.Revoked || d.Parked() || leftEmpty(d) })
+	if len(devices) < 2 {
+		return false, nil
+	}
+	a := newAlert(registry.Device{Org: j.device.Org, Setting: j.device.Setting, Site: j.device.Site}, registry.Assignment{}, SiteDark, j.device.Latest.Origin, j.now)
+	if slices.ContainsFunc(devices, func(d registry.Device) bool { return d.Latest.Origin == wire.OriginLive }) {
+		a.Origin = wire.OriginLive
+	}
+	a.Severity, a.episode.lastAt = rules.Critical, j.device.LastSeen
+	a.Summary = fmt.Sprintf("All %d devices have gone silent, so nobody there is being watched; check the power and the network", len(devices))
+	return true, j.ask(ctx, a, eventOpened, "", j.now)
+}
+
+// Retire ends the silence of a device that has been revoked.
+func (e *Engine) Retire(ctx context.Context, device registry.Device) error {
+	return e.commit(ctx, func(t *transaction) error {
+		j, err := newJudge(ctx, t, device)
+		if err != nil {
+			return err
+		}
+		return j.endWhere(ctx, rules.DeviceSilent, t.now, func(*Alert) bool { return true })
+	})
 }

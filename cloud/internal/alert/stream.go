@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/farpulse/farpulse/cloud/internal/database"
+	"github.com/farpulse/farpulse/shared/rules"
 	"github.com/farpulse/farpulse/shared/wire"
 )
 
@@ -44,11 +45,16 @@ func (j *judge) advance(ctx context.Context, boot string, messages []wire.Data) 
 	if err := s.saveLanes(ctx); err != nil {
 		return nil, err
 	}
+	if err := j.saveResting(ctx); err != nil {
+		return nil, err
+	}
 	return fresh, j.saveEpisodes(ctx)
 }
 
+func lanesColumn(l *lanes) []any { return []any{database.JSON(l)} }
+
 func (j *judge) loadStream(ctx context.Context, boot string) (*stream, error) {
-	stored, err := database.All(ctx, j.tx, func(l *lanes) []any { return []any{database.JSON(l)} },
+	stored, err := database.All(ctx, j.tx, lanesColumn,
 		`SELECT lanes FROM streams WHERE device_id = ? AND boot = ?`, j.device.ID, boot)
 	if len(stored) == 0 {
 		return &stream{judge: j, boot: boot, lanes: newLanes()}, err
@@ -73,7 +79,7 @@ func (s *stream) offer(ctx context.Context, message wire.Data) (isNew bool, err 
 	}
 	if message.Seq == own.Next {
 		own.Next++
-		return true, s.apply(ctx, own.Rules, message)
+		return true, s.apply(ctx, own, message)
 	}
 	message.Phase = nil
 	text, err := json.Marshal(message)
@@ -87,6 +93,44 @@ func (s *stream) offer(ctx context.Context, message wire.Data) (isNew bool, err 
 	}
 	added, err := result.RowsAffected()
 	return added > 0, err
+}
+
+// apply runs the rules over the readings of one message.
+func (s *stream) apply(ctx context.Context, own *lane, message wire.Data) error {
+	for _, reading := range message.Readings {
+		m := s.momentOf(s.boot, message.Origin, reading.TimeS, reading.Time)
+		set := s.Registry.RulesFor(s.device, m.person)
+		if own.Person == nil && message.Seq == 1 {
+			if err := s.resume(ctx, own, set, m); err != nil {
+				return err
+			}
+		} else if own.Person != nil && *own.Person != m.person.PersonID {
+			own.Rules = &rules.State{}
+		}
+		own.Person, own.Origin, own.AtMS = new(m.person.PersonID), m.origin, reading.Time.UnixMilli()
+		reading.Time = m.at.In(s.zone)
+		for _, condition := range own.Rules.Step(set, reading) {
+			if err := s.weigh(ctx, finding{Condition: condition}, m); err != nil {
+				return err
+			}
+		}
+		if err := s.noteResting(ctx, reading, m); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// resume lets a new boot go on from the device's last one, if that watched the same person a moment ago.
+func (s *stream) resume(ctx context.Context, own *lane, set []rules.Rule, m moment) error {
+	earlier, err := database.All(ctx, s.tx, lanesColumn, `SELECT lanes FROM streams WHERE device_id = ? AND boot != ? ORDER BY rowid DESC LIMIT 1`, s.device.ID, s.boot)
+	if len(earlier) == 0 || len(earlier[0]) == 0 {
+		return err
+	}
+	if last := earlier[0][len(earlier[0])-1]; last.Person != nil && *last.Person == m.person.PersonID && last.Origin == m.origin {
+		own.Rules = last.Rules.Resumed(set, (m.readAt.UnixMilli()-last.AtMS)/1000)
+	}
+	return nil
 }
 
 // overdue is true of a held message that has waited enough, or since before the clock was set back.

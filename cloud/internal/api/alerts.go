@@ -1,9 +1,14 @@
 package api
 
 import (
-	"fmt"
+	"cmp"
+	"slices"
 
 	"github.com/gofiber/fiber/v2"
+
+	"github.com/farpulse/farpulse/cloud/internal/account"
+	"github.com/farpulse/farpulse/cloud/internal/alert"
+	"github.com/farpulse/farpulse/cloud/internal/registry"
 )
 
 const (
@@ -11,26 +16,100 @@ const (
 	maxPage         = 1_000_000
 )
 
+func alertFor(caller account.Caller, a alert.Alert) alert.Alert {
+	if caller.May(account.Vitals) {
+		return a
+	}
+	return a.WithoutVitals()
+}
+
+// alertsInView is [account.Caller.Sees] as a filter, narrowed to one person unless that is empty.
+func alertsInView(caller account.Caller, person string) (filter alert.Filter) {
+	if person != "" {
+		filter.People = []string{person}
+	}
+	switch home, vehicle := caller.Sees(registry.Home, ""), caller.Sees(registry.Vehicle, ""); {
+	case home && !vehicle:
+		filter.Setting = registry.Home
+	case vehicle && !home:
+		filter.Setting = registry.Vehicle
+	case !home:
+		filter.People = slices.DeleteFunc(append([]string{}, caller.Relatives...), func(id string) bool { return person != "" && id != person })
+	}
+	return filter
+}
+
 func (s *Server) listAlerts(c *fiber.Ctx) error {
 	page, err := queryInt(c, "page", 1, maxPage)
 	if err != nil {
 		return err
 	}
-	alerts, more, err := s.Alerts.List(s.ctx, callerOf(c).Org, page-1, resolvedPerPage)
-	if err != nil {
-		return err
+	caller := callerOf(c)
+	alerts, more, err := s.Alerts.List(s.ctx, caller.Org, alertsInView(caller, c.Query("person_id")), page-1, resolvedPerPage)
+	for i := range alerts {
+		alerts[i] = alertFor(caller, alerts[i])
 	}
 	answer := fiber.Map{"alerts": alerts}
 	if more {
-		answer["next"] = fmt.Sprintf("/api/v1/alerts?page=%d", page+1)
+		answer["next"] = nextPage(c, "page", page+1)
 	}
-	return c.JSON(answer)
+	return reply(c, answer, err)
+}
+
+func (s *Server) alertOf(c *fiber.Ctx) (alert.Alert, error) {
+	a, err := s.Alerts.Alert(s.ctx, callerOf(c).Org, c.Params("id"))
+	return a, visible(c, err, "alert", a.Setting, a.PersonID)
+}
+
+func (s *Server) story(c *fiber.Ctx) error {
+	a, err := s.alertOf(c)
+	if err != nil {
+		return err
+	}
+	caller := callerOf(c)
+	story, err := s.Alerts.Story(s.ctx, alertFor(caller, a))
+	if !caller.May(account.Vitals) {
+		story.Readings = story.Readings[:0]
+	}
+	if !caller.May(account.Admin) {
+		story = story.WithoutAddresses()
+	}
+	return reply(c, story, err)
+}
+
+func responder(c *fiber.Ctx) alert.Responder {
+	return alert.Responder{Name: callerOf(c).Name, UserID: callerOf(c).UserID}
 }
 
 func (s *Server) acknowledge(c *fiber.Ctx) error {
-	alert, err := s.Alerts.Acknowledge(s.ctx, callerOf(c).Org, c.Params("id"))
-	if err != nil {
-		return orMissing(err, "alert")
+	a, err := s.alertOf(c)
+	if err == nil {
+		a, err = s.Alerts.Acknowledge(s.ctx, a.Org, a.ID, responder(c))
 	}
-	return c.JSON(alert)
+	return reply(c, alertFor(callerOf(c), a), err)
+}
+
+func (s *Server) snooze(c *fiber.Ctx) error {
+	var body struct{ Minutes int }
+	a, err := s.alertOf(c)
+	if err = cmp.Or(err, readBody(c, &body, `{"minutes": 15}`)); err == nil {
+		a, err = s.Alerts.Snooze(s.ctx, a.Org, a.ID, responder(c), body.Minutes)
+	}
+	return reply(c, alertFor(callerOf(c), a), err)
+}
+
+func (s *Server) resolve(c *fiber.Ctx) error {
+	var body struct {
+		Verdict *bool
+		Note    string
+	}
+	a, err := s.alertOf(c)
+	if err = cmp.Or(err, readBody(c, &body, `{"verdict": true, "note": "Doctor called"}`)); err != nil {
+		return err
+	}
+	if body.Verdict == nil {
+		return badRequest(`give a "verdict": true if the alert was right, or else false`)
+	}
+	a, err = s.Alerts.Resolve(s.ctx, a.Org, a.ID, responder(c), *body.Verdict, body.Note)
+	return reply(c, alertFor(callerOf(c), a), err)
 }

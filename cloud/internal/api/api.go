@@ -7,22 +7,32 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
+	"net/netip"
 	"time"
 
 	"github.com/gofiber/fiber/v2"
-	"github.com/gofiber/fiber/v2/middleware/adaptor"
 	"github.com/gofiber/fiber/v2/middleware/recover"
 	"github.com/prometheus/client_golang/prometheus"
-	"github.com/prometheus/client_golang/prometheus/promhttp"
+	"golang.org/x/sync/errgroup"
+	"golang.org/x/sync/semaphore"
+	"golang.org/x/time/rate"
 
+	"github.com/farpulse/farpulse/cloud/internal/account"
 	"github.com/farpulse/farpulse/cloud/internal/alert"
+	"github.com/farpulse/farpulse/cloud/internal/audit"
+	"github.com/farpulse/farpulse/cloud/internal/escalation"
 	"github.com/farpulse/farpulse/cloud/internal/infer/catalogue"
 	"github.com/farpulse/farpulse/cloud/internal/infer/live"
+	"github.com/farpulse/farpulse/cloud/internal/notify"
 	"github.com/farpulse/farpulse/cloud/internal/registry"
 	"github.com/farpulse/farpulse/cloud/internal/series"
 )
 
 const (
+	apiRoot = "/api/v1/"
+
+	maxMailsAtOnce, maxTrialsAtOnce = 8, 2
+
 	maxBodyBytes    = 64 << 10
 	maxHeaderBytes  = 32 << 10
 	readTimeout     = 30 * time.Second
@@ -35,6 +45,10 @@ const (
 // Config is what a [Server] needs.
 type Config struct {
 	Registry *registry.Registry
+	Accounts *account.Accounts
+	Audit    *audit.Log
+	Roster   *escalation.Roster
+	Outbox   *notify.Outbox
 	Series   series.Store
 	Alerts   *alert.Engine
 	Events   *Hub
@@ -45,12 +59,13 @@ type Config struct {
 	App fs.FS
 	// PublicURL is where browsers reach the server, with no slash at its end.
 	PublicURL string
-	// BrokerURL is where devices reach the broker.
-	BrokerURL string
-	// OutsideBroker means that the operator must add each device's login to the broker.
-	OutsideBroker bool
-	// OnSettings is told that a device's settings have changed.
-	OnSettings func(device string)
+	Broker    Broker
+	// OIDC is nil without an identity provider.
+	OIDC *account.OIDC
+	// TrustedProxies may name the client in X-Forwarded-For.
+	TrustedProxies []netip.Prefix
+	// OnSettings is told that the settings of some devices may have changed.
+	OnSettings func()
 	// Health says why the service is not ready, in words that anyone may see.
 	Health  func(context.Context) error
 	Metrics prometheus.Gatherer
@@ -63,12 +78,16 @@ type Server struct {
 	Config
 	app *fiber.App
 	// ctx ends with the server, and with it every query and stream.
-	ctx context.Context
+	ctx        context.Context
+	throttle   account.Throttle
+	mailing    errgroup.Group
+	trying     *semaphore.Weighted
+	complaints rate.Sometimes
 }
 
 // New gives a server that lives until ctx ends.
 func New(ctx context.Context, config Config) *Server {
-	s := &Server{Config: config, ctx: ctx}
+	s := &Server{Config: config, ctx: ctx, trying: semaphore.NewWeighted(maxTrialsAtOnce), complaints: rate.Sometimes{First: 5, Interval: time.Minute}}
 	s.app = fiber.New(fiber.Config{
 		DisableStartupMessage: true, Immutable: true, CaseSensitive: true, DisablePreParseMultipartForm: true,
 		BodyLimit: maxBodyBytes, ReadBufferSize: maxHeaderBytes, ReadTimeout: readTimeout, IdleTimeout: idleTimeout,
@@ -77,27 +96,11 @@ func New(ctx context.Context, config Config) *Server {
 	s.app.Server().Logger = quietLog{}
 	s.app.Use(recover.New(), guard)
 
-	s.app.Get("/healthz", s.health)
-	s.app.Post("/api/v1/session", s.logIn)
+	s.mailing.SetLimit(maxMailsAtOnce)
 	s.app.Use(s.page)
-
-	// Every route from here on needs a token or a login.
-	s.app.Use(s.authenticate)
-	s.app.Get("/metrics", adaptor.HTTPHandler(promhttp.HandlerFor(s.Metrics, promhttp.HandlerOpts{})))
-	s.app.Get("/api/v1/openapi.json", describe)
-	s.app.Get("/api/v1/session", s.session)
-	s.app.Delete("/api/v1/session", s.logOut)
-	s.app.Post("/api/v1/login-links", s.addLoginLink)
-	s.app.Get("/api/v1/devices", s.listDevices)
-	s.app.Post("/api/v1/devices", s.addDevice)
-	s.app.Patch("/api/v1/devices/:id", s.changeDevice)
-	s.app.Get("/api/v1/devices/:id/vitals", s.vitals)
-	s.app.Get("/api/v1/devices/:id/waveform", s.waveform)
-	s.app.Get("/api/v1/devices/:id/model-values", s.modelValues)
-	s.app.Get("/api/v1/models", s.listModels)
-	s.app.Get("/api/v1/alerts", s.listAlerts)
-	s.app.Post("/api/v1/alerts/:id/acknowledge", s.acknowledge)
-	s.app.Get("/api/v1/events", s.events)
+	for _, r := range s.routes() {
+		s.register(r)
+	}
 	return s
 }
 
@@ -113,7 +116,7 @@ func (s *Server) Serve(listener net.Listener) error {
 	// A client that holds on past the timeout is cut off when the process ends.
 	_ = s.app.ShutdownWithTimeout(shutdownTimeout)
 	_ = listener.Close() // in case serving had not yet begun
-	return nil
+	return s.mailing.Wait()
 }
 
 func guard(c *fiber.Ctx) error {

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/farpulse/farpulse/cloud/internal/account"
 	"github.com/farpulse/farpulse/cloud/internal/alert"
 	ct "github.com/farpulse/farpulse/cloud/internal/cloudtest"
 	"github.com/farpulse/farpulse/cloud/internal/registry"
@@ -34,7 +35,7 @@ func TestLongExportIsWholeOrVisiblyBroken(t *testing.T) {
 	r.receive(messages)
 	readings := ct.JSON[struct{ Readings []readingView }](r.admin, r.get("/vitals"), "").Readings
 	ct.Equal(t, "the count", len(readings), len(messages))
-	ct.Equal(t, "the last", readings[len(readings)-1], readingView{messages[len(messages)-1].Readings[0], wire.OriginSimulated, "a"})
+	ct.Equal(t, "the last", readings[len(readings)-1], readingView{messages[len(messages)-1].Readings[0], wire.OriginSimulated, "a", r.device.ID, r.device.Current().PersonID})
 
 	r.store.failFrom.Store(r.store.queries.Load() + 2)
 	if _, err := io.ReadAll(r.admin.Open(r.get("/vitals?format=csv"), "").Body); err == nil {
@@ -99,7 +100,7 @@ func TestAModulesOwnRatesStayMarked(t *testing.T) {
 
 	device := "PATCH /api/v1/devices/" + r.device.ID
 	ct.Equal(t, "choosing it", r.admin.Do(device, `{"method":"module"}`).Status, http.StatusBadRequest)
-	ct.Contains(t, r.admin.Do(device, `{"method":"fft"}`).Body, `},"method":"module"`)
+	ct.Contains(t, r.admin.Do(device, `{"method":"fft"}`).Body, `"UTC","method":"module"`)
 }
 
 func TestWaveformIsTheNewestOfOneBoot(t *testing.T) {
@@ -116,7 +117,7 @@ func TestWaveformIsTheNewestOfOneBoot(t *testing.T) {
 
 func TestEventsFlowUntilTheTokenEnds(t *testing.T) {
 	r := newRig(t)
-	own, others := bufio.NewReader(r.admin.Open("GET /api/v1/events", "").Body), r.Events.watch("other")
+	own, others := bufio.NewReader(r.admin.Open("GET /api/v1/events", "").Body), r.Events.watch(account.Caller{Org: "other", Role: account.Administrator})
 	next := func(name string) string {
 		for {
 			line, err := own.ReadString('\n')
@@ -136,14 +137,14 @@ func TestEventsFlowUntilTheTokenEnds(t *testing.T) {
 	ct.Equal(t, "readings in the event", strings.Count(data, "hr_bpm"), maxPerEvent)
 	ct.Equal(t, "events for another organisation", len(others), 0)
 
-	ct.OK(t, r.Registry.SetToken(t.Context(), registry.DefaultOrg, "test", ""))
+	ct.OK(t, r.Accounts.SetToken(t.Context(), registry.DefaultOrg, "test", ""))
 	_, err := io.ReadAll(own)
 	ct.OK(t, err)
 }
 
 func TestHubDropsASlowWatcherAndBoundsTheirNumber(t *testing.T) {
 	var hub Hub
-	slow := hub.watch("")
+	slow := hub.watch(account.Caller{Role: account.Administrator})
 	for range watcherBuffer + 2 {
 		hub.Alert(alert.Alert{})
 	}
@@ -153,7 +154,7 @@ func TestHubDropsASlowWatcherAndBoundsTheirNumber(t *testing.T) {
 	}
 	ct.Equal(t, "events before the close", events, watcherBuffer)
 	watchers := 0
-	for hub.watch("") != nil && watchers <= maxWatchers {
+	for hub.watch(account.Caller{Role: account.Administrator}) != nil && watchers <= maxWatchers {
 		watchers++
 	}
 	ct.Equal(t, "watchers", watchers, maxWatchers)

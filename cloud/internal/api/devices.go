@@ -2,17 +2,18 @@ package api
 
 import (
 	"cmp"
-	"net/http"
 	"time"
 
 	"github.com/gofiber/fiber/v2"
 
+	"github.com/farpulse/farpulse/cloud/internal/account"
 	"github.com/farpulse/farpulse/cloud/internal/infer/live"
 	"github.com/farpulse/farpulse/cloud/internal/registry"
 	"github.com/farpulse/farpulse/shared/wire"
 )
 
-type personView struct {
+// named has an empty id and name for nobody, or for no site.
+type named struct {
 	ID   string `json:"id"`
 	Name string `json:"name"`
 }
@@ -21,28 +22,29 @@ type deviceView struct {
 	ID       string           `json:"id"`
 	Name     string           `json:"name"`
 	Setting  registry.Setting `json:"setting"`
-	Person   personView       `json:"person"`
+	Person   named            `json:"person"`
+	Site     named            `json:"site"`
+	TimeZone string           `json:"time_zone"`
 	Method   wire.Method      `json:"method"`
 	Origin   *wire.Origin     `json:"origin"`
 	LastSeen *time.Time       `json:"last_seen"`
 	Latest   *wire.Reading    `json:"latest"`
 	Model    live.Status      `json:"model"`
-
-	// These are given only when the device is added.
-	Enrol string     `json:"enrol,omitempty"`
-	MQTT  *mqttLogin `json:"mqtt,omitempty"`
+	Parked   bool             `json:"parked"`
+	Revoked  bool             `json:"revoked"`
 }
 
-type mqttLogin struct {
-	Username string `json:"username"`
-	Password string `json:"password"`
+// statusOf is a reading without its vitals.
+func statusOf(r wire.Reading) wire.Reading {
+	return wire.Reading{Time: r.Time, TimeS: r.TimeS, State: r.State, Reason: r.Reason}
 }
 
-func (s *Server) view(device registry.Device) deviceView {
-	assignment := device.AssignmentAt(s.Now())
+func (s *Server) view(caller account.Caller, device registry.Device) deviceView {
+	current := device.Current()
 	view := deviceView{
-		ID: device.ID, Name: device.Name, Setting: device.Setting, Latest: device.Latest.Reading,
-		Person: personView{ID: assignment.PersonID, Name: assignment.PersonName}, Model: s.ModelStatus(device),
+		ID: device.ID, Name: device.Name, Setting: device.Setting, Person: named{current.PersonID, current.PersonName},
+		Site: named{device.Site.ID, device.Site.Name}, TimeZone: device.Site.TimeZone,
+		Latest: device.Latest.Reading, Model: s.ModelStatus(device), Parked: device.Parked(), Revoked: device.Revoked,
 	}
 	var reported wire.Method
 	if view.Latest != nil {
@@ -55,75 +57,77 @@ func (s *Server) view(device registry.Device) deviceView {
 	if !device.LastSeen.IsZero() {
 		view.Origin, view.LastSeen = &device.Latest.Origin, &device.LastSeen
 	}
+	if view.Latest != nil && device.AssignmentAt(view.Latest.Time).PersonID != current.PersonID {
+		view.Latest = nil
+	}
+	if !caller.May(account.Vitals) {
+		if view.Model = (live.Status{Name: view.Model.Name}); view.Latest != nil {
+			view.Latest = new(statusOf(*view.Latest))
+		}
+	}
 	return view
+}
+
+func (s *Server) answerWithDevice(c *fiber.Ctx, device registry.Device, err error) error {
+	if err != nil {
+		return err
+	}
+	return c.JSON(s.view(callerOf(c), device))
 }
 
 // deviceOf gives the device in the route's path.
 func (s *Server) deviceOf(c *fiber.Ctx) (registry.Device, error) {
 	device, err := s.Registry.Device(s.ctx, callerOf(c).Org, c.Params("id"))
-	return device, orMissing(err, "device")
+	if err != nil {
+		return device, orMissing(err, "device")
+	}
+	return device, visible(c, nil, "device", device.Setting, device.Current().PersonID)
 }
 
 func (s *Server) listDevices(c *fiber.Ctx) error {
-	devices, err := s.Registry.Devices(s.ctx, callerOf(c).Org)
-	if err != nil {
-		return err
+	caller := callerOf(c)
+	devices, err := s.Registry.Devices(s.ctx, caller.Org)
+	views := []deviceView{}
+	for _, device := range devices {
+		if caller.Sees(device.Setting, device.Current().PersonID) {
+			views = append(views, s.view(caller, device))
+		}
 	}
-	views := make([]deviceView, len(devices))
-	for i, device := range devices {
-		views[i] = s.view(device)
-	}
-	return c.JSON(fiber.Map{"now": s.timestamp(), "devices": views})
+	return reply(c, fiber.Map{"now": s.timestamp(), "devices": views}, err)
 }
 
 func (s *Server) timestamp() string { return s.Now().UTC().Format(timeLayout) }
 
-func (s *Server) addDevice(c *fiber.Ctx) error {
-	var body struct {
-		Name    string
-		Setting registry.Setting
+func (s *Server) changeDevice(c *fiber.Ctx) error {
+	var change registry.DeviceChange
+	device, err := s.deviceOf(c)
+	switch err = cmp.Or(err, readBody(c, &change, `{"method": "auto", "model": "auto"}`)); {
+	case err != nil:
+	case change == registry.DeviceChange{}:
+		err = badRequest(`give a "name", a "site_id", a "method" for the edge, one of %v, or a "model" for the cloud`, wire.Methods())
+	case change.SiteID != nil && !callerOf(c).May(account.Admin):
+		err = forbidden("only an administrator can move a device to another site")
+	case change.Model != nil:
+		err = s.checkModel(*change.Model)
 	}
-	if err := readBody(c, &body, `{"name": "Room 1", "setting": "home"}`); err != nil {
-		return err
+	if err == nil {
+		device, err = s.Registry.ChangeDevice(s.ctx, device, change)
 	}
-	device, err := s.Registry.AddDevice(s.ctx, callerOf(c).Org, body.Name, body.Setting)
-	if err != nil {
-		return err
-	}
-	view := s.view(device)
-	view.Enrol = wire.Enrolment{Broker: s.BrokerURL, Device: device.ID, Secret: device.Secret}.Code()
-	if s.OutsideBroker {
-		view.MQTT = &mqttLogin{Username: device.ID, Password: device.Secret.Password()}
-	}
-	return c.Status(http.StatusCreated).JSON(view)
+	return s.answerWithDevice(c, device, err)
 }
 
-// changeDevice changes nothing unless all that it is given is good.
-func (s *Server) changeDevice(c *fiber.Ctx) error {
+func (s *Server) assign(c *fiber.Ctx) error {
 	var body struct {
-		Method *wire.Method
-		Model  *string
-	}
-	if err := readBody(c, &body, `{"method": "auto", "model": "auto"}`); err != nil {
-		return err
-	}
-	if body.Method == nil && body.Model == nil {
-		return badRequest(`give a "method" for the edge, one of %v, or a "model" for the cloud`, wire.Methods())
+		PersonID   *string `json:"person_id"`
+		KeepOthers bool    `json:"keep_others"`
 	}
 	device, err := s.deviceOf(c)
-	if err == nil && body.Model != nil {
-		err = s.checkModel(*body.Model)
-	}
-	if err == nil && body.Method != nil {
-		if device, err = s.Registry.SetMethod(s.ctx, device.Org, device.ID, *body.Method); err == nil {
-			s.OnSettings(device.ID)
-		}
-	}
-	if err == nil && body.Model != nil {
-		device, err = s.Registry.SetModel(s.ctx, device.Org, device.ID, *body.Model)
-	}
-	if err != nil {
+	if err = cmp.Or(err, readBody(c, &body, `{"person_id": "…"}`)); err != nil {
 		return err
 	}
-	return c.JSON(s.view(device))
+	if body.PersonID == nil {
+		return badRequest(`give a "person_id", which is "" for nobody`)
+	}
+	device, err = s.Registry.Assign(s.ctx, device, *body.PersonID, body.KeepOthers)
+	return s.answerWithDevice(c, device, err)
 }

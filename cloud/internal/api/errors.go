@@ -1,12 +1,10 @@
 package api
 
 import (
-	"bytes"
-	"encoding/json"
+	"cmp"
 	"errors"
 	"fmt"
 	"net/http"
-	"strconv"
 
 	"github.com/gofiber/fiber/v2"
 
@@ -17,7 +15,8 @@ import (
 type missingError string
 
 func (thing missingError) Error() string {
-	return fmt.Sprintf("there is no %s with that id; GET /api/v1/%[1]ss lists them", string(thing))
+	list := cmp.Or(map[missingError]string{"person": "people", "policy": "policies", "period": "maintenance"}[thing], string(thing)+"s")
+	return fmt.Sprintf("there is no %s with that id; GET %s%s lists them", string(thing), apiRoot, list)
 }
 
 func orMissing(err error, thing string) error {
@@ -31,17 +30,25 @@ func badRequest(format string, args ...any) error {
 	return registry.InputError(fmt.Sprintf(format, args...))
 }
 
-func (s *Server) writeError(c *fiber.Ctx, err error) error {
-	status, text := http.StatusServiceUnavailable, "the cloud cannot use its store; try again, and see its log"
+const storeFault = "the cloud cannot use its store; try again, and see its log"
+
+func describeError(err error) (status int, text string) {
 	var known *fiber.Error
 	switch {
 	case errors.As(err, new(registry.InputError)):
-		status, text = http.StatusBadRequest, err.Error()
+		return http.StatusBadRequest, err.Error()
 	case errors.As(err, new(missingError)):
-		status, text = http.StatusNotFound, err.Error()
+		return http.StatusNotFound, err.Error()
 	case errors.As(err, &known):
-		status, text = known.Code, withCure(known)
-	case s.ctx.Err() == nil:
+		return known.Code, withCure(known)
+	default:
+		return http.StatusServiceUnavailable, storeFault
+	}
+}
+
+func (s *Server) writeError(c *fiber.Ctx, err error) error {
+	status, text := describeError(err)
+	if text == storeFault && s.ctx.Err() == nil {
 		s.Log.Error("cannot answer a request", "route", c.Route().Path, "error", err)
 	}
 	return c.Status(status).JSON(fiber.Map{"error": text})
@@ -57,30 +64,4 @@ func withCure(err *fiber.Error) string {
 	default:
 		return err.Message
 	}
-}
-
-// readBody refuses unknown fields, so that a misspelt one does not pass for success.
-func readBody(c *fiber.Ctx, into any, example string) error {
-	decoder := json.NewDecoder(bytes.NewReader(bytes.TrimPrefix(c.Body(), []byte("\ufeff"))))
-	decoder.DisallowUnknownFields()
-	err := decoder.Decode(into)
-	if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		err = fmt.Errorf("unexpected %s", mismatch.Value)
-	}
-	if err == nil && decoder.More() {
-		err = errors.New("more follows the object")
-	}
-	if err != nil {
-		return badRequest("cannot read the body (%.100s); send JSON such as %s", err.Error(), example)
-	}
-	return nil
-}
-
-func queryInt(c *fiber.Ctx, name string, fallback, highest int) (int, error) {
-	text := c.Query(name, strconv.Itoa(fallback))
-	value, err := strconv.Atoi(text)
-	if err != nil || value < 1 || value > highest {
-		return 0, badRequest("%s is %.32q; give a whole number from 1 to %d", name, text, highest)
-	}
-	return value, nil
 }

@@ -3,6 +3,7 @@ package api
 import (
 	"bufio"
 	"net/http"
+	"reflect"
 	"time"
 
 	"github.com/gofiber/fiber/v2"
@@ -11,14 +12,15 @@ import (
 const heartbeatInterval = 2 * time.Second
 
 func (s *Server) events(c *fiber.Ctx) error {
-	watcher := s.Events.watch(callerOf(c).Org)
+	caller := callerOf(c)
+	watcher := s.Events.watch(caller)
 	if watcher == nil {
 		return fiber.NewError(http.StatusServiceUnavailable, "too many event streams are open; close some pages and try again")
 	}
 	kind, secret := credentialOf(c)
 	stillAllowed := func() bool {
-		_, err := s.Registry.Authenticate(s.ctx, kind, secret)
-		return err == nil
+		now, err := s.Accounts.Authenticate(s.ctx, kind, secret)
+		return err == nil && reflect.DeepEqual(now, caller) // with other rights, the page must read afresh
 	}
 	c.Set(fiber.HeaderContentType, "text/event-stream")
 	c.Set("X-Accel-Buffering", "no") // for nginx

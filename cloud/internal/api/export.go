@@ -63,6 +63,9 @@ func (s *Server) exportedRange(c *fiber.Ctx) (registry.Device, series.Range, err
 		return device, series.Range{}, err
 	}
 	within, err := queryRange(c, device.ID)
+	if !callerOf(c).Sees(device.Setting, "") { // the room may have been someone else's before
+		within.Person = device.Current().PersonID
+	}
 	return device, within, err
 }
 

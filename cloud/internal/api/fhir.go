@@ -32,7 +32,7 @@ func fhirEntries(r series.Reading) []any {
 		{"8867-4", "Heart rate", "beats/minute", r.HRBPM},
 		{"9279-1", "Respiratory rate", "breaths/minute", r.RRPerMin},
 	} {
-		if sign.value != nil {
+		if sign.value != nil && r.Person != series.Nobody { // the profile needs a subject
 			// The same reading gets the same id in every export.
 			id := uuid.NewSHA1(uuid.NameSpaceURL, fmt.Appendf(nil, "farpulse:%s/%s/%d/%s", r.Device, r.Boot, r.Time.UnixMilli(), sign.loinc))
 			entries = append(entries, object{"fullUrl": id.URN(), "resource": observation(id, r, sign)})

@@ -49,6 +49,13 @@ type valueView struct {
 	Boot   string      `json:"boot"`
 }
 
+func valueFormats(kind derive.Kind) map[string]format[series.Value] {
+	return map[string]format[series.Value]{
+		"json": jsonFormat("values", func(v series.Value) any { return valueView{v.Time, v.Value, v.Origin, v.Boot} }),
+		"csv":  csvFormat(timedColumns(kind.CSVColumns()), func(v series.Value) []string { return timedCells(v.Time, v.CSVCells(), v.Origin) }),
+	}
+}
+
 func (s *Server) modelValues(c *fiber.Ctx) error {
 	device, within, err := s.exportedRange(c)
 	if err != nil {
@@ -58,10 +65,7 @@ func (s *Server) modelValues(c *fiber.Ctx) error {
 	if !slices.Contains(derive.Kinds(), kind) {
 		return badRequest("kind %.32q is unknown; use one of %v", kind, derive.Kinds())
 	}
-	layout, ok := map[string]format[series.Value]{
-		"json": jsonFormat("values", func(v series.Value) any { return valueView{v.Time, v.Value, v.Origin, v.Boot} }),
-		"csv":  csvFormat(timedColumns(kind.CSVColumns()), func(v series.Value) []string { return timedCells(v.Time, v.CSVCells(), v.Origin) }),
-	}[c.Query("format", "json")]
+	layout, ok := valueFormats(kind)[c.Query("format", "json")]
 	if !ok {
 		return badRequest("format %.32q is unknown; use json or csv", c.Query("format"))
 	}

@@ -9,6 +9,8 @@ import (
 	"strings"
 
 	"github.com/gofiber/fiber/v2"
+
+	"github.com/farpulse/farpulse/cloud/internal/notify"
 )
 
 //go:embed openapi.json
@@ -26,7 +28,7 @@ func (s *Server) page(c *fiber.Ctx) error {
 	if err == nil {
 		return c.Type(path.Ext(name)).Send(content)
 	}
-	if strings.HasPrefix(name, "api/") || name == "metrics" {
+	if strings.HasPrefix(name, "api/") || name == "metrics" || name == "healthz" || strings.HasPrefix(c.Path(), notify.LinkPath) {
 		return c.Next()
 	}
 	return fiber.ErrNotFound

@@ -3,29 +3,37 @@ package api
 import (
 	"context"
 	"errors"
+	"fmt"
 	"net"
-	"sync"
+	"os/exec"
+	"path/filepath"
+	"strings"
 	"sync/atomic"
 	"testing"
 	"testing/fstest"
 
 	"github.com/prometheus/client_golang/prometheus"
 
-	"github.com/farpulse/farpulse/cloud/internal/alert"
+	"github.com/farpulse/farpulse/cloud/internal/account"
+	"github.com/farpulse/farpulse/cloud/internal/audit"
 	ct "github.com/farpulse/farpulse/cloud/internal/cloudtest"
+	"github.com/farpulse/farpulse/cloud/internal/cloudtest/core"
 	"github.com/farpulse/farpulse/cloud/internal/infer/catalogue"
 	"github.com/farpulse/farpulse/cloud/internal/infer/live"
-	"github.com/farpulse/farpulse/cloud/internal/notify"
 	"github.com/farpulse/farpulse/cloud/internal/registry"
 	"github.com/farpulse/farpulse/cloud/internal/series"
-	"github.com/farpulse/farpulse/shared/rules"
 	"github.com/farpulse/farpulse/shared/wire"
 )
+
+const org = registry.DefaultOrg
 
 // rig is a server on real stores, with one device and a second organisation.
 type rig struct {
 	*Server
 	t                          *testing.T
+	core                       *core.Core
+	dir                        string
+	clock                      ct.Clock
 	store                      *failingStore
 	device                     registry.Device
 	edge                       ct.Boot
@@ -45,61 +53,93 @@ func (s *failingStore) FirstReadings(ctx context.Context, org registry.Org, with
 	return s.Store.FirstReadings(ctx, org, within, limit)
 }
 
-func newRig(t *testing.T) *rig {
-	t.Parallel()
-	dir, clock, hub := t.TempDir(), &ct.Clock{}, &Hub{}
-	clock.Set(10_000)
-	db := ct.OpenDB(t, dir)
-	devices := registry.New(db, clock.Now)
-	store, err := series.OpenSQLite(t.Context(), dir)
-	ct.OK(t, err)
-	ct.OK(t, db.Exec(t.Context(), `INSERT INTO organisations VALUES ('other')`))
-	ct.OK(t, devices.SetToken(t.Context(), registry.DefaultOrg, "test", "admin"))
-	ct.OK(t, devices.SetToken(t.Context(), "other", "test", "stranger"))
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	ct.OK(t, err)
-	url := "http://" + listener.Addr().String()
-
-	r := &rig{
-		t: t, store: &failingStore{Store: store}, device: ct.AddDevice(t, devices),
-		admin: ct.Bearer(t, url, "admin"), stranger: ct.Bearer(t, url, "stranger"), anonymous: ct.Client{T: t, URL: url},
+func (s *failingStore) Erase(ctx context.Context, org registry.Org, person string, stays []registry.Stay) error {
+	if s.failFrom.Load() > 0 {
+		return errors.New("down")
 	}
+	return s.Store.Erase(ctx, org, person, stays)
+}
+
+func newRig(t *testing.T, configure ...func(*Config)) *rig {
+	t.Parallel()
+	r := &rig{t: t, dir: t.TempDir()}
+	r.clock.Set(10_000)
+	r.core = core.Open(t, r.dir, &r.clock, nil)
+	c, hub, listener := r.core, &Hub{}, ct.Must(net.Listen("tcp", "127.0.0.1:0"))
+	url := "http://" + listener.Addr().String()
+	c.Alerts.OnChange, c.Outbox.PublicURL = hub.Alert, url
+	ct.Must(c.Registry.SaveOrganisation(t.Context(), registry.Organisation{ID: "other", Name: "Other"}))
+	ct.OK(t, c.Accounts.SetToken(t.Context(), org, "test", "admin"))
+	ct.OK(t, c.Accounts.SetToken(t.Context(), "other", "test", "stranger"))
+	r.admin, r.stranger, r.anonymous = ct.Bearer(t, url, "admin"), ct.Bearer(t, url, "stranger"), ct.Client{T: t, URL: url}
+	r.store, r.device = &failingStore{Store: c.Series}, ct.AddDevice(t, c.Registry)
 	r.edge = ct.Boot{Device: r.device.ID, Name: "a", Origin: wire.OriginSimulated}
-	r.Server = New(t.Context(), Config{
-		Registry: devices, Series: r.store, Events: hub, App: fstest.MapFS{"index.html": {Data: []byte("the page")}},
-		Alerts: alert.New(alert.Config{
-			DB: db, Registry: devices, Outbox: notify.New(notify.Config{Now: clock.Now}), Rules: rules.HomeCare(), Now: clock.Now, OnChange: hub.Alert,
-		}),
+	config := Config{
+		Registry: c.Registry, Accounts: c.Accounts, Audit: audit.New(c.DB, r.clock.Now), Roster: c.Roster, Outbox: c.Outbox, Alerts: c.Alerts,
+		Series: r.store, Events: hub, App: fstest.MapFS{"index.html": {Data: []byte("the page")}},
 		Models: catalogue.Open(t.Context(), catalogue.Options{Runtime: "absent"}),
 		ModelStatus: func(d registry.Device) live.Status {
 			return live.Status{Name: live.Chosen(d), Reason: live.ReasonNoRuntime}
 		},
-		PublicURL: url, BrokerURL: "tcp://127.0.0.1:1", OnSettings: func(string) {}, Health: func(context.Context) error { return nil },
-		Metrics: prometheus.NewRegistry(), Now: clock.Now, Log: new(ct.Log).Logger(),
-	})
-	var serving sync.WaitGroup
-	serving.Go(func() { err = r.Serve(listener) })
-	t.Cleanup(func() {
-		serving.Wait()
-		ct.OK(t, errors.Join(err, store.Close()))
-	})
+		PublicURL: url, Broker: Broker{URL: "tcp://127.0.0.1:1"}, OnSettings: func() {}, Health: func(context.Context) error { return nil },
+		Metrics: prometheus.NewRegistry(), Now: r.clock.Now, Log: c.Logged.Logger(),
+	}
+	for _, change := range configure {
+		change(&config)
+	}
+	r.Server = New(t.Context(), config)
+	served := make(chan error)
+	go func() { served <- r.Serve(listener) }()
+	t.Cleanup(func() { ct.OK(t, <-served) })
 	return r
 }
 
-// receive does what ingest does with valid messages.
-func (r *rig) receive(messages []wire.Data) {
-	var batch series.Batch
-	for _, m := range messages {
-		source := series.Source{Device: m.Device, Person: r.device.Assignments[0].PersonID, Boot: m.Boot, Origin: m.Origin}
-		batch.Readings = append(batch.Readings, series.Reading{Source: source, Reading: m.Readings[0]})
-		for _, piece := range m.Phase {
-			batch.Phase = append(batch.Phase, series.Phase{Source: source, Phase: piece})
+func (r *rig) receive(messages []wire.Data) { r.Events.Data(r.core.Receive(messages), messages) }
+
+// live gives a device's stream that begins now, and moves the clock to the end of that many seconds.
+func (r *rig) live(device string, seconds int, bpm float64) []wire.Data {
+	nowS := int(r.clock.Now().Sub(ct.At(0)).Seconds())
+	r.clock.Set(nowS + seconds + 1)
+	return (&ct.Boot{Device: device, Name: fmt.Sprint("at", nowS), StartS: nowS, Origin: wire.OriginLive}).Pulse(seconds, bpm)
+}
+
+// add posts to a list, and gives the new thing's id.
+func (r *rig) add(list, body string, args ...any) string {
+	r.t.Helper()
+	return ct.JSON[named](r.admin, "POST /api/v1/"+list, fmt.Sprintf(body, args...)).ID
+}
+
+// user gives a browser in which a new user has logged in.
+func (r *rig) user(role account.Role, relatives ...string) ct.Client {
+	profile := account.Profile{Name: "The " + string(role), Email: registry.NewID("u") + "@example.org", Role: role, Relatives: relatives}
+	user := ct.Must(r.Accounts.SaveUser(r.t.Context(), org, "", profile))
+	return r.browser(cookieName + "=" + ct.Must(r.Accounts.NewSession(r.t.Context(), user.Caller())).Secret)
+}
+
+func (r *rig) browser(setCookie string) ct.Client {
+	return ct.Client{T: r.t, URL: r.PublicURL, Headers: map[string]string{"Cookie": strings.Split(setCookie, ";")[0], csrfHeader: "1"}}
+}
+
+func (r *rig) token(scopes string) ct.Client {
+	return ct.Bearer(r.t, r.PublicURL, ct.JSON[account.APIToken](r.admin, "POST /api/v1/tokens", `{"name": "Script", "scopes": `+scopes+`}`).Secret)
+}
+
+func lacks(t *testing.T, what, text string, parts ...string) {
+	t.Helper()
+	for _, part := range parts {
+		if strings.Contains(text, part) {
+			t.Errorf("%s shows %q: %.400s", what, part, text)
 		}
 	}
-	ct.OK(r.t, r.store.Write(r.t.Context(), r.device.Org, batch))
-	_, err := r.Alerts.Judge(r.t.Context(), []alert.Delivery{{Device: r.device, Messages: messages}})
-	ct.OK(r.t, err)
-	r.Events.Data(r.device, messages)
 }
 
 func (r *rig) get(what string) string { return "GET /api/v1/devices/" + r.device.ID + what }
+
+// files gives every byte that the databases have on disk.
+func (r *rig) files() (all string) {
+	for _, path := range ct.Must(filepath.Glob(filepath.Join(r.dir, "*.db*"))) {
+		// Closing a file of our own would drop SQLite's locks on it.
+		all += string(ct.Must(exec.Command("cat", path).Output()))
+	}
+	return all
+}

@@ -2,42 +2,115 @@ package api
 
 import (
 	"encoding/json"
+	"fmt"
+	"io"
 	"maps"
 	"net/http"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/getkin/kin-openapi/openapi3"
 
+	"github.com/farpulse/farpulse/cloud/internal/account"
+	"github.com/farpulse/farpulse/cloud/internal/alert"
 	ct "github.com/farpulse/farpulse/cloud/internal/cloudtest"
+	"github.com/farpulse/farpulse/cloud/internal/registry"
 )
 
-// expectation is the status that each kind of caller gets from a route.
-type expectation struct {
-	body                       string
-	anonymous, stranger, admin int
-}
+// The columns of the table.
+const (
+	anonymous = iota
+	family
+	dispatcher
+	caregiver
+	statusToken
+	otherOrganisation
+	administrator
+)
 
-func routeTable() map[string]expectation {
-	return map[string]expectation{
-		"GET /healthz":                          {"", 200, 200, 200},
-		"GET /metrics":                          {"", 401, 200, 200},
-		"GET /api/v1/openapi.json":              {"", 401, 200, 200},
-		"POST /api/v1/session":                  {`{"token": "admin"}`, 204, 204, 204},
-		"GET /api/v1/session":                   {"", 401, 200, 200},
-		"DELETE /api/v1/session":                {"", 401, 204, 204},
-		"POST /api/v1/login-links":              {"", 401, 200, 200},
-		"GET /api/v1/devices":                   {"", 401, 200, 200},
-		"POST /api/v1/devices":                  {`{"name": "Van 2", "setting": "vehicle"}`, 401, 201, 201},
-		"PATCH /api/v1/devices/{id}":            {`{"method": "fft"}`, 401, 404, 200},
-		"GET /api/v1/devices/{id}/vitals":       {"", 401, 404, 200},
-		"GET /api/v1/devices/{id}/waveform":     {"", 401, 404, 200},
-		"GET /api/v1/devices/{id}/model-values": {"", 401, 404, 200},
-		"GET /api/v1/models":                    {"", 401, 200, 200},
-		"GET /api/v1/alerts":                    {"", 401, 200, 200},
-		"POST /api/v1/alerts/{id}/acknowledge":  {"", 401, 404, 200},
-		"GET /api/v1/events":                    {"", 401, 200, 200},
+// row gives each caller's status on the things of a resident, who is the family's relative.
+// On those of a driver, the caregiver and the dispatcher change places.
+type row struct{ statuses, route, body string }
+
+func routeTable() []row {
+	return []row{
+		{"200 200 200 200 200 200 200", "GET /healthz", ""},
+		{"401 403 403 403 200 403 200", "GET /metrics", ""},
+		{"200 200 200 200 200 200 200", "GET /ack/{token}", ""},
+		{"200 200 200 200 200 200 200", "POST /ack/{token}", ""},
+		{"401 200 200 200 200 200 200", "GET /api/v1/openapi.json", ""},
+		{"200 200 200 200 200 200 200", "GET /api/v1/login-options", ""},
+		{"204 204 204 204 204 204 204", "POST /api/v1/session", `{"token": "admin"}`},
+		{"401 200 200 200 200 200 200", "GET /api/v1/session", ""},
+		{"401 204 204 204 204 204 204", "DELETE /api/v1/session", ""},
+		{"401 200 200 200 200 200 200", "POST /api/v1/login-links", ""},
+		{"501 501 501 501 501 501 501", "GET /api/v1/oidc/login", ""},
+		{"501 501 501 501 501 501 501", "GET /api/v1/oidc/callback", ""},
+		{"204 204 204 204 204 204 204", "POST /api/v1/password-resets", `{"email": "$new@example.org"}`},
+		{"401 401 401 401 401 401 401", "POST /api/v1/password", `{"ticket": "wrong"}`},
+		{"401 400 400 400 400 400 400", "PUT /api/v1/password", `{"current": "wrong"}`},
+		{"401 403 403 403 403 403 204", "POST /api/v1/setup", setUpBody},
+		{"401 403 403 403 403 403 200", "GET /api/v1/organisations", ""},
+		{"401 403 403 403 403 403 201", "POST /api/v1/organisations", `{"name": "Third"}`},
+		{"401 403 403 403 403 403 201", "POST /api/v1/organisations/{id}/administrators", `{"name": "A", "email": "$new@example.org"}`},
+		{"401 200 200 200 200 200 200", "GET /api/v1/organisation", ""},
+		{"401 403 403 403 403 200 200", "PATCH /api/v1/organisation", `{"id": "default", "name": "Renamed"}`},
+		{"401 403 403 403 403 200 200", "GET /api/v1/users", ""},
+		{"401 403 403 403 403 400 201", "POST /api/v1/users", `{"name": "A", "email": "$new@example.org", "role": "family", "relatives": ["$people"]}`},
+		{"401 403 403 403 403 404 200", "PATCH /api/v1/users/{id}", `{"phone": "+442079460000"}`},
+		{"401 403 403 403 403 404 204", "DELETE /api/v1/users/{id}", ""},
+		{"401 403 403 403 403 404 200", "POST /api/v1/users/{id}/password-link", ""},
+		{"401 403 403 403 403 200 200", "GET /api/v1/tokens", ""},
+		{"401 403 403 403 403 201 201", "POST /api/v1/tokens", `{"name": "A", "scopes": ["status"]}`},
+		{"401 403 403 403 403 404 204", "DELETE /api/v1/tokens/{id}", ""},
+		{"401 403 403 403 403 200 200", "GET /api/v1/audit", ""},
+		{"401 200 200 200 200 200 200", "GET /api/v1/sites", ""},
+		{"401 403 403 403 403 201 201", "POST /api/v1/sites", `{"name": "A"}`},
+		{"401 403 403 403 403 404 200", "PATCH /api/v1/sites/{id}", `{"time_zone": "Europe/Oslo"}`},
+		{"401 403 403 403 403 404 204", "DELETE /api/v1/sites/{id}", ""},
+		{"401 200 200 200 200 200 200", "GET /api/v1/people", ""},
+		{"401 403 403 201 403 201 201", "POST /api/v1/people", `{"name": "A", "setting": "$setting"}`},
+		{"401 200 404 200 200 404 200", "GET /api/v1/people/{id}", ""},
+		{"401 403 404 200 403 404 200", "PATCH /api/v1/people/{id}", `{"name": "B"}`},
+		{"401 403 403 403 403 404 204", "DELETE /api/v1/people/{id}", ""},
+		{"401 200 403 200 403 404 200", "GET /api/v1/people/{id}/vitals", ""},
+		{"401 403 403 403 403 404 200", "GET /api/v1/people/{id}/export", ""},
+		{"401 200 200 200 200 200 200", "GET /api/v1/devices", ""},
+		{"401 403 403 403 403 400 201", "POST /api/v1/devices", `{"name": "A", "site_id": "$sites"}`},
+		{"401 403 404 200 403 404 200", "PATCH /api/v1/devices/{id}", `{"method": "fft"}`},
+		{"401 403 404 200 403 404 200", "PUT /api/v1/devices/{id}/person", `{"person_id": "$people"}`},
+		{"401 403 403 403 403 404 201", "POST /api/v1/devices/{id}/enrolment", ""},
+		{"401 403 403 403 403 404 200", "POST /api/v1/devices/{id}/revoke", ""},
+		{"401 200 403 200 403 404 200", "GET /api/v1/devices/{id}/vitals", ""},
+		{"401 200 403 200 403 404 200", "GET /api/v1/devices/{id}/waveform", ""},
+		{"401 200 403 200 403 404 200", "GET /api/v1/devices/{id}/model-values", ""},
+		{"401 200 200 200 200 200 200", "GET /api/v1/models", ""},
+		{"401 200 200 200 200 200 200", "GET /api/v1/events", ""},
+		{"401 200 200 200 200 200 200", "GET /api/v1/presets", ""},
+		{"401 404 404 200 200 404 200", "GET /api/v1/sites/{id}/rules", ""},
+		{"401 403 403 403 403 404 200", "PUT /api/v1/sites/{id}/rules", `{"off": ["no_reading"]}`},
+		{"401 200 404 200 200 404 200", "GET /api/v1/people/{id}/rules", ""},
+		{"401 403 403 200 403 404 200", "PUT /api/v1/people/{id}/rules", `{"off": ["no_reading"]}`},
+		{"401 403 403 200 403 404 200", "POST /api/v1/people/{id}/rules/trial", `{"rules": []}`},
+		{"401 200 200 200 200 200 200", "GET /api/v1/alerts", ""},
+		{"401 200 404 200 200 404 200", "GET /api/v1/alerts/{id}", ""},
+		{"401 403 404 200 403 404 200", "POST /api/v1/alerts/{id}/acknowledge", ""},
+		{"401 403 404 200 403 404 200", "POST /api/v1/alerts/{id}/snooze", `{"minutes": 5}`},
+		{"401 403 404 200 403 404 200", "POST /api/v1/alerts/{id}/resolve", `{"verdict": true}`},
+		{"401 200 200 200 200 200 200", "GET /api/v1/maintenance", ""},
+		{"401 403 403 201 403 400 201", "POST /api/v1/maintenance", `{"person_id": "$people", "to": "2026-04-01T00:00:00Z"}`},
+		{"401 403 404 204 403 404 204", "DELETE /api/v1/maintenance/{id}", ""},
+		{"401 403 403 403 403 200 200", "GET /api/v1/channels", ""},
+		{"401 403 403 403 403 201 201", "POST /api/v1/channels", `{"name": "A", "type": "ntfy", "url": "$receiver"}`},
+		{"401 403 403 403 403 404 200", "PATCH /api/v1/channels/{id}", `{"name": "B"}`},
+		{"401 403 403 403 403 404 204", "DELETE /api/v1/channels/{id}", ""},
+		{"401 403 403 403 403 404 204", "POST /api/v1/channels/{id}/test", ""},
+		{"401 403 403 403 403 200 200", "GET /api/v1/policies", ""},
+		{"401 403 403 403 403 400 201", "POST /api/v1/policies", `{"name": "A", "least_severity": "info", "steps": [{"targets": [{"channel_id": "$channels"}]}]}`},
+		{"401 403 403 403 403 404 200", "PUT /api/v1/policies/{id}", `{"name": "B", "steps": [{"targets": [{"channel_id": "$channels"}]}]}`},
+		{"401 403 403 403 403 404 204", "DELETE /api/v1/policies/{id}", ""},
 	}
 }
 
@@ -50,140 +123,181 @@ func loadDescription(t *testing.T) *openapi3.T {
 
 func TestTableAndDescriptionListEveryRoute(t *testing.T) {
 	var served, described []string
+	table := map[string]string{}
+	for _, row := range routeTable() {
+		table[row.route] = row.statuses
+	}
 	for _, route := range newRig(t).app.GetRoutes(true) {
 		if route.Method != http.MethodHead {
-			served = append(served, route.Method+" "+strings.ReplaceAll(route.Path, ":id", "{id}"))
+			served = append(served, route.Method+" "+regexp.MustCompile(`:(\w+)`).ReplaceAllString(route.Path, "{$1}"))
 		}
 	}
 	for path, item := range loadDescription(t).Paths.Map() {
 		for method, operation := range item.Operations() {
 			route := method + " " + path
 			described = append(described, route)
-			ct.Equal(t, route+" is described as public", operation.Security != nil, routeTable()[route].anonymous != http.StatusUnauthorized)
+			ct.Equal(t, route+" is described as public", operation.Security != nil, len(slices.Compact(strings.Fields(table[route]))) == 1)
 		}
 	}
 	slices.Sort(served)
 	slices.Sort(described)
-	ct.Equal(t, "the table", slices.Sorted(maps.Keys(routeTable())), served)
+	ct.Equal(t, "the table", slices.Sorted(maps.Keys(table)), served)
 	ct.Equal(t, "openapi.json", described, served)
 }
 
-func TestEveryRouteAgainstEveryCaller(t *testing.T) {
-	r, document := newRig(t), loadDescription(t)
-	r.receive(slices.Concat(r.edge.Pulse(60, 150), r.edge.Pulse(60, 35)))
-	r.storeModelValues()
-	alertID := ct.JSON[struct{ Alerts []struct{ ID string } }](r.admin, "GET /api/v1/alerts", "").Alerts[0].ID
-	ids := strings.NewReplacer("devices/{id}", "devices/"+r.device.ID, "alerts/{id}", "alerts/"+alertID)
-	wrongCookie := ct.Client{T: t, URL: r.PublicURL, Headers: map[string]string{"Cookie": cookieName + "=admin", csrfHeader: "1"}}
+// furnished is a rig with one of everything, by the name of its list.
+type furnished struct {
+	*rig
+	things  map[string]string
+	callers []ct.Client
+}
 
-	for route, want := range routeTable() {
-		method, path, _ := strings.Cut(route, " ")
-		for _, c := range []struct {
-			client ct.Client
-			status int
-		}{
-			{r.anonymous, want.anonymous}, {wrongCookie, want.anonymous}, {ct.Bearer(t, r.PublicURL, ""), want.anonymous},
-			{ct.Bearer(t, r.PublicURL, "wrong"), want.anonymous}, {r.stranger, want.stranger}, {r.admin, want.admin},
-		} {
-			response := c.client.Open(ids.Replace(route), want.body)
-			ct.Equal(t, route+" with "+c.client.Headers["Authorization"], response.StatusCode, c.status)
-			checkAgainst(t, document.Paths.Value(path).GetOperation(method), response)
-		}
-		if method == http.MethodGet {
-			ct.Equal(t, "HEAD "+path, r.anonymous.Open("HEAD "+ids.Replace(path), "").StatusCode, want.anonymous)
-		}
+func furnish(r *rig, setting registry.Setting) *furnished {
+	receiver := ct.NewReceiver(r.t)
+	f := &furnished{rig: r, things: map[string]string{"setting": string(setting), "receiver": receiver.URL, "organisations": "default"}}
+	for _, list := range strings.Fields("sites people users tokens channels policies devices") {
+		f.things[list] = f.make(list)
 	}
-	for _, route := range []string{"GET /api/v1/devices", "GET /api/v1/alerts"} {
-		ct.Equal(t, route+" shows another organisation's device", strings.Contains(r.stranger.Do(route, "").Body, r.device.ID), false)
+	r.receive(r.live(f.things["devices"], 60, 153))
+	ct.OK(r.t, r.Outbox.Flush(r.t.Context()))
+	ct.OK(r.t, r.Alerts.CopyReadings(r.t.Context()))
+	var notice struct {
+		Alert struct{ ID string }
+		URL   string `json:"acknowledge_url"`
+	}
+	ct.OK(r.t, json.Unmarshal([]byte(receiver.Take()[0].Body), &notice))
+	f.things["alerts"], f.things["ack"] = notice.Alert.ID, strings.TrimPrefix(notice.URL, r.PublicURL+"/ack/")
+	f.things["maintenance"] = f.make("maintenance")
+	r.device = ct.Must(r.Registry.Identify(r.t.Context(), f.things["devices"]))
+	r.storeModelValues()
+	f.logIn()
+	return f
+}
+
+func (f *furnished) logIn() {
+	f.callers = []ct.Client{
+		f.anonymous, f.user(account.Family, f.things["people"]), f.user(account.Dispatcher), f.user(account.Caregiver), f.token(`["status"]`), f.stranger, f.admin,
 	}
 }
 
-func checkAgainst(t *testing.T, operation *openapi3.Operation, response *http.Response) {
+func (f *furnished) make(list string) string {
+	return f.add(list, "%s", f.fill(map[string]string{
+		"sites":       `{"name": "Oak House", "setting": "$setting"}`,
+		"people":      `{"name": "Ada", "setting": "$setting"}`,
+		"users":       `{"name": "Nurse", "email": "$new@example.org", "role": "caregiver"}`,
+		"tokens":      `{"name": "Script", "scopes": ["status"]}`,
+		"channels":    `{"name": "Hook", "type": "webhook", "url": "$receiver"}`,
+		"policies":    `{"name": "Nights", "site_id": "$sites", "steps": [{"targets": [{"channel_id": "$channels"}]}]}`,
+		"devices":     `{"name": "Room 2", "site_id": "$sites", "person_id": "$people"}`,
+		"maintenance": `{"device_id": "$devices", "to": "2026-04-01T00:00:00Z"}`,
+	}[list]))
+}
+
+func (f *furnished) fill(body string) string {
+	f.things["new"] = registry.NewID("n")
+	return regexp.MustCompile(`\$\w+`).ReplaceAllStringFunc(body, func(name string) string { return f.things[name[1:]] })
+}
+
+// request gives a route with ids in it. What is to be deleted is made for the purpose.
+func (f *furnished) request(route string) string {
+	list := regexp.MustCompile(`(\w+)/\{\w+\}`).FindStringSubmatch(route)
+	if list == nil {
+		return route
+	}
+	id := f.things[list[1]]
+	if strings.HasPrefix(route, http.MethodDelete) && list[1] != "policies" {
+		id = f.make(list[1])
+	}
+	return strings.Replace(route, list[0], list[1]+"/"+id, 1)
+}
+
+func TestEveryRouteAgainstEveryCaller(t *testing.T) {
+	for _, setting := range []registry.Setting{registry.Home, registry.Vehicle} {
+		t.Run(string(setting), func(t *testing.T) {
+			f, document := furnish(newRig(t), setting), loadDescription(t)
+			for _, row := range routeTable() {
+				f.check(row, document)
+			}
+		})
+	}
+}
+
+func (f *furnished) check(row row, document *openapi3.T) {
+	want, method, path := strings.Fields(row.statuses), strings.Fields(row.route)[0], strings.Fields(row.route)[1]
+	outsider := dispatcher
+	if f.things["setting"] == string(registry.Vehicle) {
+		outsider, want[dispatcher], want[caregiver] = caregiver, want[caregiver], want[dispatcher]
+		if want[statusToken] == "403" && (method == http.MethodGet && want[family] == "200" || strings.Contains(path, "people/{id}/rules")) {
+			want[dispatcher], want[caregiver] = "403", "404" // it needs vitals
+		}
+	}
+	request := f.request(row.route)
+	for column, client := range f.callers {
+		response := client.Open(request, f.fill(row.body))
+		what := fmt.Sprintf("%s by caller %d", row.route, column)
+		ct.Equal(f.t, what, fmt.Sprint(response.StatusCode), want[column])
+		body := checkAgainst(f.t, document.Paths.Value(path).GetOperation(method), response)
+		switch {
+		case strings.HasPrefix(path, "/ack"):
+		case path == "/api/v1/audit" && column == otherOrganisation: // it has the ids that they tried
+			lacks(f.t, what, body, "The caregiver", "The family")
+		case column == outsider || column == otherOrganisation:
+			lacks(f.t, what, body, f.things["people"], f.things["devices"], f.things["sites"], f.things["alerts"], f.things["users"], f.things["channels"], "Ada")
+		case column == dispatcher || column == statusToken:
+			lacks(f.t, what, body, "153 bpm", ":153", `"displacement_mm":[`)
+		case column == family:
+			lacks(f.t, what, body, "Room 1", f.things["receiver"])
+		}
+		if response.StatusCode == http.StatusNoContent && method == http.MethodDelete && column < administrator {
+			request = f.request(row.route)
+		}
+	}
+	if want[anonymous] == "401" && method == http.MethodGet {
+		for _, wrong := range []ct.Client{f.browser(cookieName + "=admin"), ct.Bearer(f.t, f.PublicURL, ""), ct.Bearer(f.t, f.PublicURL, "wrong")} {
+			ct.Equal(f.t, "HEAD "+path, wrong.Open("HEAD "+strings.Fields(request)[1], "").StatusCode, http.StatusUnauthorized)
+		}
+	}
+	if row.route == "DELETE /api/v1/session" {
+		f.logIn()
+	}
+}
+
+// checkAgainst gives the body if it is JSON.
+func checkAgainst(t *testing.T, operation *openapi3.Operation, response *http.Response) string {
 	t.Helper()
 	described := operation.Responses.Status(response.StatusCode)
 	if response.StatusCode >= http.StatusBadRequest {
 		described = operation.Responses.Default()
 	}
 	if response.StatusCode == http.StatusNoContent && described != nil {
-		return
+		return ""
 	}
 	contentType := response.Header.Get("Content-Type")
 	if described == nil || described.Value.Content.Get(contentType) == nil {
 		t.Fatalf("%s: %d %s is not described", operation.OperationID, response.StatusCode, contentType)
 	}
-	if strings.Contains(contentType, "json") {
-		var body any
-		ct.OK(t, json.NewDecoder(response.Body).Decode(&body))
-		ct.OK(t, described.Value.Content.Get(contentType).Schema.Value.VisitJSON(body))
+	if !strings.Contains(contentType, "json") {
+		return ""
 	}
+	var body any
+	text := ct.Must(io.ReadAll(response.Body))
+	ct.OK(t, json.Unmarshal(text, &body))
+	ct.OK(t, described.Value.Content.Get(contentType).Schema.Value.VisitJSON(body))
+	return string(text)
 }
 
-func TestBadRequestsNameTheirCure(t *testing.T) {
-	r := newRig(t)
-	const add = "POST /api/v1/devices"
-	for _, c := range []struct {
-		route, body string
-		status      int
-		says        string
-	}{
-		{add, "", 400, "send JSON"},
-		{add, `{"name": 5}`, 400, "unexpected number"},
-		{add, `{"title": "Room 1"}`, 400, "title"},
-		{add, `{"name": "a"} {}`, 400, "more follows"},
-		{add, `{"name": " "}`, 400, "1 to 100"},
-		{add, `{"name": "a\r\nb"}`, 400, "one line"},
-		{add, `{"name": "` + strings.Repeat("a", 101) + `"}`, 400, "1 to 100"},
-		{add, `{"name": "a", "setting": "boat"}`, 400, "vehicle"},
-		{"PATCH /api/v1/devices/" + r.device.ID, `{"method": "guess"}`, 400, "harmonic"},
-		{"PATCH /api/v1/devices/" + r.device.ID, `{"model": "edge"}`, 400, "mibinet or none"},
-		{"PATCH /api/v1/devices/" + r.device.ID, `{}`, 400, "model"},
-		{r.get("/model-values?kind=waves"), "", 400, "hrv"},
-		{r.get("/model-values?format=fhir"), "", 400, "json or csv"},
-		{"GET /api/v1/devices/none/vitals", "", 404, "GET /api/v1/devices lists"},
-		{r.get("/vitals?from=yesterday"), "", 400, "RFC 3339"},
-		{r.get("/vitals?from=2026-01-02T00:00:00Z&to=2026-01-01T00:00:00Z"), "", 400, "swap"},
-		{r.get("/vitals?format=xml"), "", 400, "csv"},
-		{r.get("/waveform?seconds=301"), "", 400, "1 to 300"},
-		{"GET /api/v1/alerts?page=0", "", 400, "whole number"},
-		{"GET /api/v1/nothing", "", 404, "openapi.json"},
-		{"PUT /api/v1/devices", "", 405, "openapi.json"},
-		{"GET /../openapi.json", "", 404, "no route"},
-	} {
-		answer := r.admin.Do(c.route, c.body)
-		ct.Equal(t, c.route+" "+c.body, answer.Status, c.status)
-		ct.Contains(t, answer.Body, `{"error":`, c.says)
-	}
-	r.admin.Headers["Content-Encoding"] = "gzip"
-	ct.Equal(t, "a compressed body", r.admin.Do(add, "").Status, http.StatusUnsupportedMediaType)
-}
-
-func TestNamesStayText(t *testing.T) {
-	const name = `=Rüm "1" <b>'; --`
-	body, err := json.Marshal(map[string]string{"name": name})
-	ct.OK(t, err)
-	device := ct.JSON[deviceView](newRig(t).admin, "POST /api/v1/devices", "\ufeff"+string(body))
-	ct.Equal(t, "names", []string{device.Name, device.Person.Name}, []string{name, name})
-}
-
-func TestPageIsPublicUnderAStrictPolicy(t *testing.T) {
-	answer := newRig(t).anonymous.Do("GET /", "")
-	ct.Equal(t, "the body", answer.Body, "the page")
-	ct.Contains(t, answer.Header.Get("Content-Security-Policy"), "default-src 'self'", "frame-ancestors 'none'")
-}
-
-func TestLoginByLink(t *testing.T) {
-	r := newRig(t)
-	link := ct.JSON[LoginLink](r.admin, "POST /api/v1/login-links", "")
-	ticket := `{"ticket": "` + strings.TrimPrefix(link.URL, r.PublicURL+"/#login=") + `"}`
-	cookie := r.anonymous.Do("POST /api/v1/session", ticket).Header.Get("Set-Cookie")
-	ct.Contains(t, cookie, "HttpOnly", "SameSite=Strict")
-	for _, body := range []string{ticket, `{"token": "wrong"}`, `{}`} {
-		ct.Equal(t, "logging in with "+body, r.anonymous.Do("POST /api/v1/session", body).Status, http.StatusUnauthorized)
-	}
-	browser := ct.Client{T: t, URL: r.PublicURL, Headers: map[string]string{"Cookie": strings.Split(cookie, ";")[0]}}
-	ct.Equal(t, "reading", browser.Do("GET /api/v1/devices", "").Status, http.StatusOK)
-	ct.Equal(t, "changing without the header", browser.Do("POST /api/v1/login-links", "").Status, http.StatusForbidden)
-	browser.Headers[csrfHeader] = "1"
-	ct.Equal(t, "logging out", browser.Do("DELETE /api/v1/session", "").Status, http.StatusNoContent)
-	ct.Equal(t, "reading afterwards", browser.Do("GET /api/v1/devices", "").Status, http.StatusUnauthorized)
+func TestALinkAcknowledgesOnlyWhenItIsPosted(t *testing.T) {
+	f := furnish(newRig(t), registry.Home)
+	f.admin.Do("PATCH /api/v1/people/"+f.things["people"], `{"name": "<b>Ada</b>"}`)
+	link := " /ack/" + f.things["ack"]
+	state := func() alert.State { return ct.Must(f.Alerts.Alert(t.Context(), org, f.things["alerts"])).State }
+	f.anonymous.Do("HEAD"+link, "")
+	ct.Contains(t, f.anonymous.Do("GET"+link+"?Digits=1&seen=critical", "").Body, "&lt;b&gt;Ada", `<form method="post">`)
+	phone := ct.Client{T: t, URL: f.PublicURL, Headers: map[string]string{"Content-Type": "application/x-www-form-urlencoded"}}
+	ct.Contains(t, phone.Do("POST"+link, "CallSid=C1&Digits=2").Body, "not been acknowledged")
+	ct.Equal(t, "a changed link", f.anonymous.Do("POST"+link+"A", "").Status, http.StatusNotFound)
+	ct.Equal(t, "after all that", state(), alert.Open)
+	ct.Contains(t, phone.Do("POST"+link, "CallSid=C1&Digits=1").Body, "<Say>The alert is acknowledged")
+	ct.Contains(t, f.anonymous.Do("GET"+link, "").Body, "Acknowledged by Hook")
+	lacks(t, "the audit log", f.admin.Do("GET /api/v1/audit", "").Body, f.things["ack"])
 }

@@ -3,99 +3,92 @@ package api
 import (
 	"context"
 	"errors"
-	"net/http"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/gofiber/fiber/v2"
 
+	"github.com/farpulse/farpulse/cloud/internal/account"
 	"github.com/farpulse/farpulse/cloud/internal/registry"
 )
 
-const (
-	cookieName = "farpulse_session"
-	// No other site can make a browser send this header, since no CORS request is ever allowed.
-	csrfHeader = "X-Farpulse-CSRF"
-)
+const cookieName = "farpulse_session"
 
-type callerKey struct{}
+func (s *Server) loginOptions(c *fiber.Ctx) error { return c.JSON(fiber.Map{"oidc": s.OIDC != nil}) }
 
-func callerOf(c *fiber.Ctx) registry.Caller {
-	caller, _ := c.Locals(callerKey{}).(registry.Caller)
-	return caller
-}
-
-func credentialOf(c *fiber.Ctx) (kind registry.Kind, secret string) {
-	if scheme, token, _ := strings.Cut(c.Get(fiber.HeaderAuthorization), " "); strings.EqualFold(scheme, "Bearer") {
-		return registry.Token, strings.TrimSpace(token)
-	}
-	return registry.Session, c.Cookies(cookieName)
-}
-
-func orUnauthorised(c *fiber.Ctx, err error, text string) error {
-	if !errors.Is(err, registry.ErrNotFound) {
+func (s *Server) logIn(c *fiber.Ctx) (err error) {
+	var body struct{ Email, Password, Ticket, Token string }
+	if err := readBody(c, &body, `{"email": "…", "password": "…"}, {"ticket": "…"} or {"token": "…"}`); err != nil {
 		return err
 	}
-	c.Set(fiber.HeaderWWWAuthenticate, "Bearer")
-	return fiber.NewError(http.StatusUnauthorized, text)
-}
-
-func (s *Server) authenticate(c *fiber.Ctx) error {
-	kind, secret := credentialOf(c)
-	caller, err := s.Registry.Authenticate(s.ctx, kind, secret)
-	if err != nil {
-		return orUnauthorised(c, err, "the token or login is missing, wrong or expired; send Authorization: Bearer TOKEN, or open a login link")
-	}
-	changes := c.Method() != http.MethodGet && c.Method() != http.MethodHead
-	if kind == registry.Session && changes && c.Get(csrfHeader) != "1" {
-		return fiber.NewError(http.StatusForbidden, "a change made with the login cookie needs the header "+csrfHeader+": 1")
-	}
-	c.Locals(callerKey{}, caller)
-	return c.Next()
-}
-
-func (s *Server) logIn(c *fiber.Ctx) error {
-	const example = `{"ticket": "…"} or {"token": "…"}`
-	var body struct{ Ticket, Token string }
-	if err := readBody(c, &body, example); err != nil {
-		return err
-	}
-	var caller registry.Caller
-	var err error
-	if body.Ticket != "" {
-		caller, err = s.Registry.Spend(s.ctx, registry.Ticket, body.Ticket)
+	var caller account.Caller
+	switch {
+	case body.Ticket != "":
+		caller, err = s.Accounts.Spend(s.ctx, account.Ticket, body.Ticket)
 		err = orUnauthorised(c, err, "the login link is wrong, used or expired; ask for a new one")
-	} else {
-		caller, err = s.Registry.Authenticate(s.ctx, registry.Token, strings.TrimSpace(body.Token))
-		err = orUnauthorised(c, err, "the token is missing or wrong; copy it again, or open a login link")
+	case body.Email != "":
+		caller, err = s.checkPassword(c, body.Email, body.Password)
+		err = orUnauthorised(c, err, "the e-mail address or the password is wrong")
+	default:
+		err = s.throttled(c, "", func() (err error) {
+			caller, err = s.Accounts.Authenticate(s.ctx, account.Token, strings.TrimSpace(body.Token))
+			return orUnauthorised(c, err, "the token is missing or wrong; copy it again, or open a login link")
+		})
 	}
-	if err != nil {
-		return err
+	if err == nil {
+		err = s.startSession(c, caller)
 	}
-	session, err := s.Registry.NewSession(s.ctx, caller)
-	if err != nil {
-		return err
-	}
-	return s.setCookie(c, session)
+	return noContent(c, err)
 }
 
-func (s *Server) setCookie(c *fiber.Ctx, session registry.Grant) error {
-	c.Cookie(&fiber.Cookie{
-		Name: cookieName, Value: session.Secret, Expires: session.ExpiresAt, Path: "/",
-		HTTPOnly: true, SameSite: fiber.CookieSameSiteStrictMode, Secure: strings.HasPrefix(s.PublicURL, "https:"),
+func (s *Server) checkPassword(c *fiber.Ctx, email, password string) (caller account.Caller, err error) {
+	err = s.throttled(c, account.CleanEmail(email), func() error {
+		user, ok, err := s.Accounts.LogIn(s.ctx, email, password)
+		caller = user.Caller()
+		c.Locals(callerKey{}, caller) // so that the audit log has the failures too
+		if err == nil && !ok {
+			return registry.ErrNotFound
+		}
+		return err
 	})
-	return c.Status(http.StatusNoContent).Send(nil)
+	return caller, err
 }
+
+func (s *Server) startSession(c *fiber.Ctx, caller account.Caller) error {
+	c.Locals(callerKey{}, caller)
+	session, err := s.Accounts.NewSession(s.ctx, caller)
+	if err == nil {
+		s.setCookie(c, cookieName, fiber.CookieSameSiteStrictMode, session)
+	}
+	return err
+}
+
+func (s *Server) setCookie(c *fiber.Ctx, name, sameSite string, content account.Grant) {
+	c.Cookie(&fiber.Cookie{
+		Name: name, Value: content.Secret, Expires: content.ExpiresAt, Path: "/",
+		HTTPOnly: true, SameSite: sameSite, Secure: strings.HasPrefix(s.PublicURL, "https:"),
+	})
+}
+
+func expired() account.Grant { return account.Grant{ExpiresAt: time.Unix(1, 0)} }
 
 func (s *Server) session(c *fiber.Ctx) error {
-	return c.JSON(fiber.Map{"organisation": callerOf(c).Org})
+	caller := callerOf(c)
+	needsSetUp, err := s.Accounts.NeedsSetUp(s.ctx)
+	return reply(c, fiber.Map{
+		"organisation": caller.Org, "user_id": caller.UserID, "name": caller.Name, "role": caller.Role, "operator": caller.Operates(),
+		"scopes":       slices.DeleteFunc(account.Scopes(), func(scope account.Scope) bool { return !caller.May(scope) }),
+		"needs_set_up": needsSetUp && caller.Operates() && caller.May(account.Scopes()...),
+	}, err)
 }
 
 func (s *Server) logOut(c *fiber.Ctx) error {
-	if _, err := s.Registry.Spend(s.ctx, registry.Session, c.Cookies(cookieName)); err != nil && !errors.Is(err, registry.ErrNotFound) {
+	if _, err := s.Accounts.Spend(s.ctx, account.Session, c.Cookies(cookieName)); err != nil && !errors.Is(err, registry.ErrNotFound) {
 		return err
 	}
-	return s.setCookie(c, registry.Grant{ExpiresAt: time.Unix(1, 0)})
+	s.setCookie(c, cookieName, fiber.CookieSameSiteStrictMode, expired())
+	return noContent(c, nil)
 }
 
 // LoginLink opens the web app logged in, once.
@@ -105,15 +98,12 @@ type LoginLink struct {
 }
 
 // NewLoginLink puts its ticket in the fragment, which no server or proxy logs.
-func (s *Server) NewLoginLink(ctx context.Context, caller registry.Caller) (LoginLink, error) {
-	ticket, err := s.Registry.NewTicket(ctx, caller)
+func (s *Server) NewLoginLink(ctx context.Context, caller account.Caller) (LoginLink, error) {
+	ticket, err := s.Accounts.NewTicket(ctx, caller)
 	return LoginLink{URL: s.PublicURL + "/#login=" + ticket.Secret, ExpiresAt: ticket.ExpiresAt}, err
 }
 
 func (s *Server) addLoginLink(c *fiber.Ctx) error {
 	link, err := s.NewLoginLink(s.ctx, callerOf(c))
-	if err != nil {
-		return err
-	}
-	return c.JSON(link)
+	return reply(c, link, err)
 }

@@ -39,7 +39,7 @@ func (s *Server) waveform(c *fiber.Ctx) error {
 	if device.Latest.Boot == "" {
 		return c.JSON(fiber.Map{"pieces": views})
 	}
-	within := series.Range{Device: device.ID, Boot: device.Latest.Boot}
+	within := series.Range{Device: device.ID, Boot: device.Latest.Boot, Person: series.Owner(device.Current())}
 	if latest := device.Latest.Reading; latest != nil {
 		within.From = latest.Time.Add(-time.Hour) // else a boot without phase would search the whole history
 	}

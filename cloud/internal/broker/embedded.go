@@ -5,6 +5,7 @@ import (
 	"context"
 	"crypto/rand"
 	"crypto/subtle"
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -32,9 +33,11 @@ type EmbeddedConfig struct {
 	Host string
 	// Port 0 takes any free port.
 	Port int
+	// Certificate, if there is one, makes the broker speak TLS alone.
+	Certificate *tls.Certificate
 	// ScratchDir is emptied at each start: edges resend data, and the cloud resends settings.
 	ScratchDir string
-	// SecretOf gives a device's secret, or an error if there is no such device.
+	// SecretOf gives a device's secret, or an error if it may not come in.
 	SecretOf func(ctx context.Context, device string) (wire.Secret, error)
 	Log      *slog.Logger
 }
@@ -84,11 +87,15 @@ func (e *Embedded) options() *server.Options {
 	if port == 0 {
 		port = server.RANDOM_PORT // to NATS, 0 means no MQTT at all
 	}
+	listener := server.MQTTOpts{Host: e.config.Host, Port: port, AuthTimeout: loginTimeout.Seconds()}
+	if certificate := e.config.Certificate; certificate != nil {
+		listener.TLSConfig, listener.TLSTimeout = &tls.Config{Certificates: []tls.Certificate{*certificate}}, loginTimeout.Seconds()
+	}
 	return &server.Options{
 		ServerName: "farpulse", DontListen: true, NoSigs: true,
 		JetStream: true, StoreDir: e.config.ScratchDir, JetStreamMaxStore: 1 << 30, JetStreamMaxMemory: 64 << 20,
 		CustomClientAuthentication: e,
-		MQTT:                       server.MQTTOpts{Host: e.config.Host, Port: port, AuthTimeout: loginTimeout.Seconds()},
+		MQTT:                       listener,
 	}
 }
 
@@ -101,7 +108,24 @@ func (e *Embedded) CloudLogin() Login {
 	if host == "" || net.ParseIP(host).IsUnspecified() {
 		host = "127.0.0.1"
 	}
-	return Login{URL: "tcp://" + net.JoinHostPort(host, strconv.Itoa(e.port)), User: cloudUser, Password: e.cloudPassword}
+	address := net.JoinHostPort(host, strconv.Itoa(e.port))
+	login := Login{URL: "tcp://" + address, User: cloudUser, Password: e.cloudPassword}
+	if certificate := e.config.Certificate; certificate != nil {
+		login.URL, login.Pin = "tls://"+address, wire.PinOf(certificate.Leaf)
+	}
+	return login
+}
+
+// Disconnect closes every connection of a device.
+func (e *Embedded) Disconnect(device string) error {
+	connections, err := e.server.Connz(&server.ConnzOptions{User: device, Username: true})
+	if err != nil {
+		return err
+	}
+	for _, connection := range connections.Conns {
+		_ = e.server.DisconnectClientByID(connection.Cid) // it has gone already
+	}
+	return nil
 }
 
 // Admit lets devices in. What they published before the cloud had subscribed would be dropped.

@@ -26,7 +26,11 @@ const (
 var errNotConnected = errors.New("not connected to the broker")
 
 // Login is the cloud's account on a broker.
-type Login struct{ URL, User, Password string }
+type Login struct {
+	URL, User, Password string
+	// Pin names the embedded broker's certificate.
+	Pin string
+}
 
 // Link is the cloud's MQTT connection. It keeps no session and takes data at
 // QoS 0: an edge resends what the cloud has not acknowledged, so the broker need keep nothing.
@@ -56,7 +60,7 @@ func NewLink(login Login, log *slog.Logger, now func() time.Time) *Link {
 func (l *Link) Connect(ctx context.Context, receive Receiver) error {
 	lost := make(chan error, 1)
 	client := mqtt.NewClient(mqtt.NewClientOptions().AddBroker(l.login.URL).
-		SetUsername(l.login.User).SetPassword(l.login.Password).
+		SetUsername(l.login.User).SetPassword(l.login.Password).SetTLSConfig(wire.PinnedTLS(l.login.Pin)).
 		SetClientID("fp" + rand.Text()[:21]). // a device that could guess it could evict the cloud
 		SetProtocolVersion(mqtt311).SetAutoReconnect(false).SetKeepAlive(keepAlive).
 		SetConnectTimeout(linkTimeout).SetWriteTimeout(linkTimeout).

@@ -91,7 +91,7 @@ func OpenDB(t testing.TB, dir string) *database.DB {
 // AddDevice adds a device to the default organisation.
 func AddDevice(t testing.TB, devices *registry.Registry) registry.Device {
 	t.Helper()
-	device, err := devices.AddDevice(t.Context(), registry.DefaultOrg, "Room 1", "")
+	device, err := devices.AddDevice(t.Context(), registry.DefaultOrg, registry.NewDevice{Name: "Room 1"})
 	OK(t, err)
 	return device
 }
@@ -119,4 +119,28 @@ func (b *Boot) Pulse(seconds int, bpm float64) (messages []wire.Data) {
 		})
 	}
 	return messages
+}
+
+// Empty gives the next seconds with nobody there.
+func (b *Boot) Empty(seconds int) []wire.Data {
+	messages := b.Pulse(seconds, 70)
+	for i := range messages {
+		r := &messages[i].Readings[0]
+		*r, messages[i].Phase = wire.Reading{Time: r.Time, TimeS: r.TimeS, State: wire.StateAbsent}, nil
+	}
+	return messages
+}
+
+// Goodbye gives the message with which a vehicle parks.
+func (b *Boot) Goodbye() []wire.Data {
+	b.seq++
+	return []wire.Data{{Version: wire.Version, Device: b.Device, Boot: b.Name, Seq: uint64(b.seq), Origin: b.Origin, Goodbye: true}}
+}
+
+// Must gives a function's result, and panics at its error.
+func Must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
 }

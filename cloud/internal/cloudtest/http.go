@@ -15,6 +15,8 @@ type Client struct {
 	T       testing.TB
 	URL     string
 	Headers map[string]string
+	// Transport is nil for the default.
+	Transport http.RoundTripper
 }
 
 // Answer is a whole response.
@@ -39,7 +41,8 @@ func (c Client) Open(route, body string) *http.Response {
 	for name, value := range c.Headers {
 		request.Header.Set(name, value)
 	}
-	response, err := (&http.Client{Timeout: testkit.Patience}).Do(request)
+	stay := func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
+	response, err := (&http.Client{Timeout: testkit.Patience, Transport: c.Transport, CheckRedirect: stay}).Do(request)
 	OK(c.T, err)
 	c.T.Cleanup(func() { _ = response.Body.Close() })
 	return response

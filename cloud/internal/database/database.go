@@ -18,7 +18,8 @@ import (
 
 const (
 	maxReaders = 4
-	pragmas    = "_pragma=busy_timeout(5000)&_pragma=journal_mode(WAL)&_pragma=foreign_keys(1)&_pragma=synchronous(FULL)"
+	pragmas    = "_pragma=busy_timeout(5000)&_pragma=journal_mode(WAL)&_pragma=foreign_keys(1)&_pragma=synchronous(FULL)" +
+		"&_pragma=secure_delete(1)"
 )
 
 //go:embed migrations/*.sql
@@ -115,6 +116,15 @@ func (db *DB) Write(ctx context.Context, change func(*sql.Tx) error) error {
 func (db *DB) Exec(ctx context.Context, statement string, args ...any) error {
 	_, err := db.writer.ExecContext(ctx, statement, args...)
 	return err
+}
+
+// Scrub empties the write-ahead log, which still holds what has been deleted.
+func (db *DB) Scrub(ctx context.Context) error {
+	var busy, pages, moved int
+	if err := db.writer.QueryRowContext(ctx, `PRAGMA wal_checkpoint(TRUNCATE)`).Scan(&busy, &pages, &moved); err != nil || busy == 0 {
+		return err
+	}
+	return errors.New("a long query keeps the write-ahead log in use")
 }
 
 // Close waits for running statements and closes the file.

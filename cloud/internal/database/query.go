@@ -3,6 +3,7 @@ package database
 import (
 	"context"
 	"database/sql"
+	"database/sql/driver"
 	"encoding/json"
 	"fmt"
 	"time"
@@ -62,4 +63,35 @@ func JSON(into any) sql.Scanner {
 			return fmt.Errorf("a column of JSON holds a %T", value)
 		}
 	})
+}
+
+// AsTime is the argument that [Time] reads back.
+func AsTime(at time.Time) any {
+	if at.IsZero() {
+		return nil
+	}
+	return at.UnixMilli()
+}
+
+// AsJSON is the argument that [JSON] reads back. A nil slice is NULL.
+func AsJSON(value any) driver.Valuer { return jsonValue{value} }
+
+type jsonValue struct{ value any }
+
+func (j jsonValue) Value() (driver.Value, error) {
+	text, err := json.Marshal(j.value)
+	if err != nil || string(text) == "null" {
+		return nil, err
+	}
+	return string(text), nil
+}
+
+// Statements runs each statement with the same arguments, until one fails.
+func Statements(ctx context.Context, tx *sql.Tx, args []any, statements ...string) error {
+	for _, statement := range statements {
+		if _, err := tx.ExecContext(ctx, statement, args...); err != nil {
+			return err
+		}
+	}
+	return nil
 }

@@ -1,9 +1,11 @@
 package ingest
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/farpulse/farpulse/cloud/internal/alert"
@@ -51,13 +53,17 @@ func (in *Ingester) sort(ctx context.Context, batch []envelope) ([]*parcel, erro
 				"topic", brief(message.topic))
 			continue
 		}
-		in.open(p, message)
+		if claim, ok := wire.AsClaim(message.payload); !ok {
+			in.open(p, message)
+		} else if err := in.answerClaim(ctx, p, claim, message); err != nil {
+			return nil, err
+		}
 	}
 	return parcels, nil
 }
 
 func (in *Ingester) open(p *parcel, message envelope) {
-	if err := wire.Verify(message.payload, message.topic, p.key); err != nil {
+	if err := cmp.Or(p.device.Admits(in.Now()), wire.Verify(message.payload, message.topic, p.key)); err != nil {
 		in.complain(unverified, 1, "ignored a malformed or unsigned message; only farpulse-edge, with this device's enrolment code, should publish here",
 			"device", p.device.ID, "error", err)
 		return
@@ -70,6 +76,8 @@ func (in *Ingester) open(p *parcel, message envelope) {
 		in.refuse(p, data, err)
 		return
 	}
+	data.Readings = slices.DeleteFunc(data.Readings, func(r wire.Reading) bool { return p.device.AssignmentAt(r.Time).Erased })
+	data.Phase = slices.DeleteFunc(data.Phase, func(piece wire.Phase) bool { return p.device.AssignmentAt(piece.Time).Erased })
 	p.messages = append(p.messages, data)
 }
 

@@ -61,7 +61,7 @@ func (in *Ingester) store(ctx context.Context, parcels []*parcel) error {
 	for org, own := range byOrg {
 		var batch series.Batch
 		for _, p := range own {
-			addRows(&batch, p.device, p.messages...)
+			batch.Add(p.device, p.messages...)
 		}
 		err := in.Series.Write(ctx, org, batch)
 		if errors.Is(err, series.ErrTooOld) {
@@ -81,7 +81,7 @@ func (in *Ingester) storeSingly(ctx context.Context, parcels []*parcel) error {
 		var kept []wire.Data
 		for _, message := range p.messages {
 			var batch series.Batch
-			addRows(&batch, p.device, message)
+			batch.Add(p.device, message)
 			switch err := in.Series.Write(ctx, p.device.Org, batch); {
 			case errors.Is(err, series.ErrTooOld):
 				in.refuse(p, message, err)
@@ -94,20 +94,6 @@ func (in *Ingester) storeSingly(ctx context.Context, parcels []*parcel) error {
 		p.messages = kept
 	}
 	return nil
-}
-
-func addRows(batch *series.Batch, device registry.Device, messages ...wire.Data) {
-	for _, message := range messages {
-		source := series.Source{Device: device.ID, Boot: message.Boot, Origin: message.Origin}
-		for _, reading := range message.Readings {
-			source.Person = device.AssignmentAt(reading.Time).PersonID
-			batch.Readings = append(batch.Readings, series.Reading{Source: source, Reading: reading})
-		}
-		for _, piece := range message.Phase {
-			source.Person = device.AssignmentAt(piece.Time).PersonID
-			batch.Phase = append(batch.Phase, series.Phase{Source: source, Phase: piece})
-		}
-	}
 }
 
 func deliveries(parcels []*parcel) []alert.Delivery {

@@ -51,6 +51,8 @@ type Config struct {
 	Judge    Judge
 	// Send publishes an acknowledgement. If it is lost, the edge repeats the message.
 	Send func(topic string, payload []byte)
+	// OnClaim is told that a device has a new secret. It must not block.
+	OnClaim func()
 	// OnData is told of a device's new messages. It must not block.
 	OnData  func(device registry.Device, messages []wire.Data)
 	Now     func() time.Time

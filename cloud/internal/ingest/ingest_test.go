@@ -14,10 +14,9 @@ import (
 
 	"github.com/farpulse/farpulse/cloud/internal/alert"
 	ct "github.com/farpulse/farpulse/cloud/internal/cloudtest"
-	"github.com/farpulse/farpulse/cloud/internal/notify"
+	"github.com/farpulse/farpulse/cloud/internal/cloudtest/core"
 	"github.com/farpulse/farpulse/cloud/internal/registry"
 	"github.com/farpulse/farpulse/cloud/internal/series"
-	"github.com/farpulse/farpulse/shared/rules"
 	"github.com/farpulse/farpulse/shared/wire"
 )
 
@@ -41,17 +40,12 @@ type rig struct {
 }
 
 func newRig(t testing.TB) *rig {
-	dir, now := t.TempDir(), func() time.Time { return ct.At(1000) }
-	db := ct.OpenDB(t, dir)
-	store, err := series.OpenSQLite(t.Context(), dir)
-	ct.OK(t, err)
-	t.Cleanup(func() { ct.OK(t, store.Close()) })
-	devices := registry.New(db, now)
-	r := &rig{TB: t, Store: store, device: ct.AddDevice(t, devices), metrics: prometheus.NewRegistry()}
+	clock := new(ct.Clock)
+	clock.Set(1000)
+	c := core.Open(t, t.TempDir(), clock, nil)
+	devices, now := c.Registry, clock.Now
+	r := &rig{TB: t, Store: c.Series, engine: c.Alerts, device: ct.AddDevice(t, devices), metrics: prometheus.NewRegistry()}
 	r.edge = ct.Boot{Device: r.device.ID, Name: "a", Origin: wire.OriginReplay}
-	r.engine = alert.New(alert.Config{
-		DB: db, Registry: devices, Outbox: notify.New(notify.Config{Now: now}), Rules: rules.HomeCare(), Now: now, OnChange: func(alert.Alert) {},
-	})
 	r.in = New(Config{
 		Registry: devices, Series: r, Judge: r, Now: now, Log: r.log.Logger(), Metrics: r.metrics,
 		OnData: func(_ registry.Device, messages []wire.Data) { r.announced += len(messages) },
@@ -102,7 +96,7 @@ func (r *rig) readings() []series.Reading {
 
 func (r *rig) expect(want string) {
 	r.Helper()
-	alerts, _, err := r.engine.List(r.Context(), r.device.Org, 0, 10)
+	alerts, _, err := r.engine.List(r.Context(), r.device.Org, alert.Filter{}, 0, 10)
 	ct.OK(r, err)
 	ct.Equal(r, "the outcome", fmt.Sprintf("%d acknowledged, %d rows, %d alerts, failing %t",
 		len(r.stored), len(r.readings()), len(alerts), r.in.Failing()), want)
@@ -165,8 +159,8 @@ func TestDataTooOldForTheStoreBlocksNoOther(t *testing.T) {
 
 func TestReadingsBelongToThePersonAssignedAtTheirTime(t *testing.T) {
 	r := newRig(t)
-	ct.OK(t, r.engine.DB.Exec(t.Context(), `INSERT INTO people VALUES ('p-next', 'default', 'Room 1, later')`))
-	ct.OK(t, r.engine.DB.Exec(t.Context(), `INSERT INTO assignments VALUES (?, ?, 'p-next')`, r.device.ID, ct.At(2).UnixMilli()))
+	ct.OK(t, r.engine.DB.Exec(t.Context(), `INSERT INTO people (id, org_id, name) VALUES ('p-next', 'default', 'Room 1, later')`))
+	ct.OK(t, r.engine.DB.Exec(t.Context(), `INSERT INTO assignments (device_id, from_at, person_id) VALUES (?, ?, 'p-next')`, r.device.ID, ct.At(2).UnixMilli()))
 	r.deliver(r.edge.Pulse(2, 70))
 	readings := r.readings()
 	ct.Equal(t, "people", []string{readings[0].Person, readings[1].Person}, []string{r.device.Assignments[0].PersonID, "p-next"})

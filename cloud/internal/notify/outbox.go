@@ -1,13 +1,15 @@
-// Package notify delivers alerts to webhooks, from an outbox that survives a restart.
 package notify
 
 import (
+	"cmp"
 	"context"
-	"database/sql"
+	"crypto/tls"
+	"crypto/x509"
 	"log/slog"
 	"net/http"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -18,152 +20,150 @@ import (
 
 const (
 	pollInterval = time.Second
-	firstRetry   = time.Second
-	slowestRetry = time.Minute
-	giveUpAfter  = 7 * 24 * time.Hour
-	rowsPerPass  = 100
+	// maxAtOnce is how many messages one channel has under way.
+	maxAtOnce = 8
 )
 
 // Config is what an [Outbox] needs.
 type Config struct {
-	DB      *database.DB
-	URLs    []string
+	DB *database.DB
+	// URLs are the operator's webhooks, and WebhookSecret signs for them unless it is empty.
+	URLs          []string
+	WebhookSecret string
+	Guard         Guard
+	// PublicURL and LinkKey make the links that acknowledge.
+	PublicURL string
+	LinkKey   []byte
+	// Timeout bounds one attempt, and Roots are the authorities to trust. Both have defaults.
+	Timeout time.Duration
+	Roots   *x509.CertPool
 	Now     func() time.Time
 	Log     *slog.Logger
 	Metrics prometheus.Registerer
 }
 
-// Outbox delivers each notice to each URL at least once, and those of one alert in order.
+// Outbox delivers each message at least once, and those of one alert to one recipient in order.
 type Outbox struct {
 	Config
-	client     *http.Client
-	wake       map[string]chan struct{}
-	deliveries *prometheus.CounterVec
+	guarded, trusted *http.Client
+	wake             chan struct{}
+	attempts         *prometheus.CounterVec
+	webhookAttempts  *prometheus.CounterVec
+	broken           atomic.Bool
+
+	senders sync.WaitGroup
+	mu      sync.Mutex
+	// underWay gives the channel, or the operator's URL, of each delivery that is being tried.
+	underWay map[int64]string
 }
 
 // New gives an outbox. Nothing is sent until [Outbox.Run].
 func New(config Config) *Outbox {
-	config.URLs = slices.Compact(slices.Sorted(slices.Values(config.URLs)))
-	o := &Outbox{Config: config, client: newClient(), wake: map[string]chan struct{}{}}
-	for _, url := range o.URLs {
-		o.wake[url] = make(chan struct{}, 1)
-	}
-	o.deliveries = promauto.With(config.Metrics).NewCounterVec(prometheus.CounterOpts{
-		Name: "farpulse_webhook_deliveries_total", Help: "Attempts to deliver a notice, by result.",
+	config.URLs, config.Timeout = slices.Compact(slices.Sorted(slices.Values(config.URLs))), cmp.Or(config.Timeout, defaultTimeout)
+	o := &Outbox{Config: config, wake: make(chan struct{}, 1), underWay: map[int64]string{}}
+	o.trusted = newClient(&http.Transport{Proxy: http.ProxyFromEnvironment, TLSClientConfig: &tls.Config{RootCAs: config.Roots}})
+	// A proxy would make the connection where the guard cannot see it.
+	o.guarded = newClient(&http.Transport{DialContext: config.Guard.dial, TLSClientConfig: &tls.Config{RootCAs: config.Roots}})
+	metrics := promauto.With(config.Metrics)
+	o.attempts = metrics.NewCounterVec(prometheus.CounterOpts{
+		Name: "farpulse_deliveries_total", Help: "Attempts to deliver a message, by type of channel and result.",
+	}, []string{"type", "result"})
+	o.webhookAttempts = metrics.NewCounterVec(prometheus.CounterOpts{
+		Name: "farpulse_webhook_deliveries_total", Help: "Attempts to deliver a notice to a webhook, by result.",
 	}, []string{"result"})
 	for _, result := range []string{"delivered", "failed", "abandoned"} {
-		o.deliveries.WithLabelValues(result)
+		o.webhookAttempts.WithLabelValues(result)
 	}
 	return o
 }
 
-// Enqueue adds a notice for every URL, in the transaction that changes its alert.
-func (o *Outbox) Enqueue(ctx context.Context, tx *sql.Tx, alertID string, payload []byte) error {
-	now := o.Now().UnixMilli()
-	for _, url := range o.URLs {
-		_, err := tx.ExecContext(ctx, `INSERT INTO outbox (url, alert_id, payload, created_at, due_at) VALUES (?, ?, ?, ?, 0)`,
-			url, alertID, payload, now)
-		if err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// Wake says that notices were committed, so that they need not wait for the next poll.
+// Wake says that messages were committed, so that they need not wait for the next poll.
 func (o *Outbox) Wake() {
-	for _, wake := range o.wake {
-		select {
-		case wake <- struct{}{}:
-		default:
-		}
+	select {
+	case o.wake <- struct{}{}:
+	default:
 	}
 }
 
-// Run delivers until ctx ends. Each URL has its own worker, so one that hangs delays no other.
+// Broken reports whether the outbox could not be read at the last try.
+func (o *Outbox) Broken() bool { return o.broken.Load() }
+
+// Run delivers until ctx ends. Each channel has senders of its own, so one that hangs delays no other.
 func (o *Outbox) Run(ctx context.Context) {
 	o.reportStranded(ctx)
-	var workers sync.WaitGroup
-	for _, url := range o.URLs {
-		workers.Go(func() { o.work(ctx, url) })
-	}
-	workers.Wait()
-	o.client.CloseIdleConnections()
-}
-
-func (o *Outbox) work(ctx context.Context, url string) {
 	for ctx.Err() == nil {
-		tried, err := o.deliverDue(ctx, url)
-		if err != nil && ctx.Err() == nil {
+		_, err := o.dispatch(ctx)
+		if wasBroken := o.broken.Swap(err != nil); err != nil && !wasBroken && ctx.Err() == nil {
 			o.Log.Error("cannot use the outbox; check the data directory's disk", "error", err)
-		}
-		if tried > 0 && err == nil {
-			continue
 		}
 		select {
 		case <-ctx.Done():
-		case <-o.wake[url]:
+		case <-o.wake:
 		case <-time.After(pollInterval):
 		}
 	}
+	o.senders.Wait()
+	o.guarded.CloseIdleConnections()
+	o.trusted.CloseIdleConnections()
+}
+
+// Flush takes the place of Run on a clock that stands still: it returns once nothing is due.
+func (o *Outbox) Flush(ctx context.Context) error {
+	for {
+		started, err := o.dispatch(ctx)
+		if o.senders.Wait(); started == 0 || err != nil {
+			return err
+		}
+	}
+}
+
+// dispatch starts what is due: first attempts before retries, and critical alerts before others.
+func (o *Outbox) dispatch(ctx context.Context) (started int, err error) {
+	o.mu.Lock() // so that no sender ends between the query and the start
+	defer o.mu.Unlock()
+	now := o.Now()
+	// A due time beyond the slowest retry means that the clock was set back.
+	due, err := database.All(ctx, o.DB.Reader, deliveryColumns, selectDeliveries+`WHERE d.id IN (SELECT id FROM (
+		SELECT id, row_number() OVER (PARTITION BY channel_id, iif(channel_id = '', address, '') ORDER BY due_at, severity != 'critical', id) AS place
+		FROM deliveries AS this INDEXED BY deliveries_due WHERE due_at IS NOT NULL AND (due_at <= ? OR due_at > ?) AND NOT EXISTS (
+			SELECT 1 FROM deliveries WHERE alert_id = this.alert_id AND channel_id = this.channel_id AND address = this.address AND id < this.id AND state = ?)
+		) WHERE place <= ?) ORDER BY due_at, d.severity != 'critical', d.id`, now.UnixMilli(), now.Add(slowestRetry).UnixMilli(), Pending, 2*maxAtOnce)
+	busy := map[string]int{}
+	for _, lane := range o.underWay {
+		busy[lane]++
+	}
+	for _, d := range due {
+		lane := cmp.Or(d.ChannelID, d.To)
+		if _, isUnderWay := o.underWay[d.ID]; isUnderWay || busy[lane] >= maxAtOnce || (d.ChannelID == "" && !slices.Contains(o.URLs, d.To)) {
+			continue
+		}
+		o.underWay[d.ID], busy[lane], started = lane, busy[lane]+1, started+1
+		o.senders.Go(func() { o.sendAndRelease(ctx, d) })
+	}
+	return started, err
+}
+
+func (o *Outbox) sendAndRelease(ctx context.Context, d Delivery) {
+	if err := o.attempt(ctx, d); err != nil && ctx.Err() == nil {
+		o.Log.Error("cannot record a delivery, so it will be repeated; check the data directory's disk", "error", err)
+		select {
+		case <-ctx.Done():
+		case <-time.After(slowestRetry):
+		}
+	}
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	delete(o.underWay, d.ID)
+	o.Wake()
 }
 
 // reportStranded warns of notices for URLs that are no longer set. They are kept, in case the URL returns.
 func (o *Outbox) reportStranded(ctx context.Context) {
-	urls, err := database.All(ctx, o.DB.Reader, database.OneColumn[string], `SELECT DISTINCT url FROM outbox`)
-	if err != nil {
-		return // the workers report it
-	}
+	urls, _ := database.All(ctx, o.DB.Reader, database.OneColumn[string], // dispatch reports a failure
+		`SELECT DISTINCT address FROM deliveries WHERE due_at IS NOT NULL AND channel_id = ''`)
 	for _, url := range urls {
 		if !slices.Contains(o.URLs, url) {
 			o.Log.Warn("notices wait for a webhook that is no longer set; give its --webhook again to send them", "host", hostOf(url))
 		}
 	}
-}
-
-type notice struct {
-	id        int64
-	payload   []byte
-	createdAt time.Time
-	attempts  int
-}
-
-// deliverDue tries the notices that are due, new ones first, and says how many it tried.
-func (o *Outbox) deliverDue(ctx context.Context, url string) (int, error) {
-	now := o.Now()
-	columns := func(n *notice) []any { return []any{&n.id, &n.payload, database.Time(&n.createdAt), &n.attempts} }
-	// A due time beyond the slowest retry means that the clock was set back.
-	due, err := database.All(ctx, o.DB.Reader, columns, `
-		SELECT id, payload, created_at, attempts FROM outbox AS this
-		WHERE url = ? AND (due_at <= ? OR due_at > ?)
-			AND NOT EXISTS (SELECT 1 FROM outbox WHERE url = this.url AND alert_id = this.alert_id AND id < this.id)
-		ORDER BY due_at, id LIMIT ?`, url, now.UnixMilli(), now.Add(slowestRetry).UnixMilli(), rowsPerPass)
-	if err != nil {
-		return 0, err
-	}
-	for _, next := range due {
-		if err := o.deliver(ctx, url, next); err != nil {
-			return 0, err
-		}
-	}
-	return len(due), nil
-}
-
-func (o *Outbox) deliver(ctx context.Context, url string, n notice) error {
-	failure := post(ctx, o.client, url, n.payload)
-	switch {
-	case failure == nil:
-		o.deliveries.WithLabelValues("delivered").Inc()
-	case ctx.Err() != nil:
-		return ctx.Err()
-	case o.Now().Sub(n.createdAt) >= giveUpAfter:
-		o.deliveries.WithLabelValues("abandoned").Inc()
-		o.Log.Error("gave up a notice that a webhook has not taken for a week", "host", hostOf(url), "error", failure)
-	default:
-		o.deliveries.WithLabelValues("failed").Inc()
-		wait := min(firstRetry<<min(n.attempts, 16), slowestRetry)
-		o.Log.Warn("a webhook did not take a notice; check that it runs and answers 2xx", "host", hostOf(url), "error", failure, "retry_in", wait)
-		return o.DB.Exec(ctx, `UPDATE outbox SET attempts = attempts + 1, due_at = ? WHERE id = ?`, o.Now().Add(wait).UnixMilli(), n.id)
-	}
-	return o.DB.Exec(context.WithoutCancel(ctx), `DELETE FROM outbox WHERE id = ?`, n.id)
 }

@@ -1,9 +1,9 @@
-package notify
+package notify_test
 
 import (
 	"context"
 	"database/sql"
-	"io"
+	"fmt"
 	"net/http"
 	"net/http/httptest"
 	"strings"
@@ -12,74 +12,95 @@ import (
 	"testing"
 
 	ct "github.com/farpulse/farpulse/cloud/internal/cloudtest"
+	"github.com/farpulse/farpulse/cloud/internal/cloudtest/core"
+	"github.com/farpulse/farpulse/cloud/internal/notify"
+	"github.com/farpulse/farpulse/cloud/internal/registry"
 	"github.com/farpulse/farpulse/testkit"
 )
 
-// receiver is a webhook that notes each body, and answers with its status.
-type receiver struct {
-	url    string
-	status atomic.Int32
-	bodies ct.Log
+type rig struct {
+	*testing.T
+	*core.Core
+	clock ct.Clock
 }
 
-func newReceiver(t *testing.T, status int32) *receiver {
-	r := &receiver{}
-	r.status.Store(status)
-	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, request *http.Request) {
-		_, _ = io.Copy(&r.bodies, request.Body)
-		if request.Method == http.MethodPost {
-			w.Header().Set("Location", "/elsewhere")
-			w.WriteHeader(int(r.status.Load()))
-		}
-	}))
-	t.Cleanup(server.Close)
-	r.url = server.URL + "/secret-path"
+func newRig(t *testing.T, configure func(*notify.Config)) *rig {
+	t.Parallel()
+	r := &rig{T: t}
+	r.Core = core.Open(t, t.TempDir(), &r.clock, configure)
 	return r
 }
 
-func enqueue(t *testing.T, o *Outbox, alertID, payload string) {
-	ct.OK(t, o.DB.Write(t.Context(), func(tx *sql.Tx) error { return o.Enqueue(t.Context(), tx, alertID, []byte(payload)) }))
+func (r *rig) channel(settings notify.Settings) notify.Channel {
+	settings.Name = "A channel"
+	return ct.Must(r.Outbox.SaveChannel(r.Context(), registry.DefaultOrg, notify.Channel{Settings: settings}))
+}
+
+// enqueue makes a bare alert of that id, if there is none yet.
+func (r *rig) enqueue(d notify.Delivery) {
+	d.CreatedAt = r.clock.Now()
+	ct.OK(r, r.DB.Write(r.Context(), func(tx *sql.Tx) error {
+		ct.Must(tx.Exec(`INSERT OR IGNORE INTO alerts (id, org_id, setting, kind, severity, state, origin, summary, opened_at, boot, since_s, last_s, last_at)
+			VALUES (?, 'default', '', '', '', '', '', '', 0, '', 0, 0, 0)`, d.AlertID))
+		_, err := notify.Enqueue(r.Context(), tx, d)
+		return err
+	}))
+}
+
+func (r *rig) flush(atS int) {
+	r.clock.Set(atS)
+	ct.OK(r, r.Outbox.Flush(r.Context()))
+}
+
+func (r *rig) state(alertID string) string {
+	d := ct.Must(notify.Deliveries(r.Context(), r.DB.Reader, alertID))[0]
+	return strings.TrimSpace(fmt.Sprint(d.State, " ", d.Failing, " ", d.Error))
 }
 
 func TestRetriesSurviveARestartAndKeepAnAlertsOrder(t *testing.T) {
-	dir, hook, clock, log := t.TempDir(), newReceiver(t, http.StatusFound), &ct.Clock{}, &ct.Log{}
-	open := func() *Outbox {
-		return New(Config{DB: ct.OpenDB(t, dir), URLs: []string{hook.url, hook.url}, Now: clock.Now, Log: log.Logger()})
+	dir, hook, r := t.TempDir(), ct.NewReceiver(t), &rig{T: t}
+	to := notify.Recipient{Type: notify.Webhook, To: hook.URL + "/secret-path"}
+	open := func() {
+		r.Core = core.Open(t, dir, &r.clock, func(c *notify.Config) { c.URLs = []string{to.To, to.To} })
 	}
-	o := open()
+	enqueue := func(alertID, number string) {
+		r.enqueue(notify.Delivery{AlertID: alertID, Recipient: to, Message: notify.Message{Body: []byte(number)}})
+	}
 	expectAt := func(seconds int, want string) {
 		t.Helper()
-		clock.Set(seconds)
-		before := hook.bodies.String()
-		for tried := 1; tried > 0; {
-			var err error
-			tried, err = o.deliverDue(t.Context(), hook.url)
-			ct.OK(t, err)
+		r.flush(seconds)
+		got := ""
+		for _, request := range hook.Take() {
+			got += request.Body
 		}
-		ct.Equal(t, "posted", strings.TrimPrefix(hook.bodies.String(), before), want)
+		ct.Equal(t, fmt.Sprint("posted at ", seconds), got, want)
 	}
-	enqueue(t, o, "a", "a1")
-	enqueue(t, o, "a", "a2")
-	enqueue(t, o, "b", "b1")
-	expectAt(0, "a1b1")
-	expectAt(1, "a1b1")
+	open()
+	hook.Answer(http.StatusFound, "")
+	enqueue("a", "1")
+	enqueue("a", "2")
+	expectAt(0, "1")
+	ct.Equal(t, "after one failure", r.state("a"), "pending false it answered 302 Found")
+	expectAt(1, "1")
 	expectAt(2, "")
-	ct.OK(t, o.DB.Close())
-	o = open()
-	hook.status.Store(http.StatusNoContent)
-	expectAt(3, "a1b1a2")
+	r.Close()
+	open()
+	hook.Answer(http.StatusNoContent, "")
+	expectAt(3, "12")
 	expectAt(1000, "")
 
-	hook.status.Store(http.StatusInternalServerError)
-	enqueue(t, o, "c", "c1")
-	expectAt(1000+6*24*3600, "c1")
-	expectAt(1000+7*24*3600, "c1")
+	hook.Answer(http.StatusInternalServerError, "")
+	enqueue("c", "3")
+	expectAt(1000+6*24*3600, "3")
+	expectAt(1000+7*24*3600, "3")
 	expectAt(1000+8*24*3600, "")
-	ct.Contains(t, log.String(), "302 Found", "gave up")
-	ct.Equal(t, "the log shows the URL's path", strings.Contains(log.String(), "secret-path"), false)
+	ct.Equal(t, "after a week", r.state("c"), "failed true it answered 500 Internal Server Error")
+	ct.Contains(t, r.Logged.String(), "gave up")
+	ct.Equal(t, "the log shows the URL's path", strings.Contains(r.Logged.String(), "secret-path"), false)
 }
 
-func TestHangingWebhookHoldsUpNoOther(t *testing.T) {
+func TestAHangingChannelHoldsUpNoOther(t *testing.T) {
+	r := newRig(t, nil)
 	var hung atomic.Int32
 	release := make(chan struct{})
 	hanging := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) {
@@ -88,18 +109,21 @@ func TestHangingWebhookHoldsUpNoOther(t *testing.T) {
 	}))
 	defer hanging.Close()
 	defer close(release)
-	hook := newReceiver(t, http.StatusOK)
-	o := New(Config{DB: ct.OpenDB(t, t.TempDir()), URLs: []string{hanging.URL, hook.url}, Now: new(ct.Clock).Now, Log: new(ct.Log).Logger()})
-	o.client.Timeout = 0
-
+	enqueue := func(alertID string, channel notify.Channel) {
+		r.enqueue(notify.Delivery{AlertID: alertID, Recipient: notify.Recipient{ChannelID: channel.ID, Type: notify.Ntfy, To: "nurse"}})
+		r.Outbox.Wake()
+	}
+	stuck := r.channel(notify.Settings{Type: notify.Ntfy, URL: hanging.URL})
+	for i := range 30 {
+		enqueue(fmt.Sprint(i), stuck)
+	}
 	ctx, stop := context.WithCancel(t.Context())
 	var running sync.WaitGroup
 	defer running.Wait()
 	defer stop()
-	enqueue(t, o, "a", "a1")
-	running.Go(func() { o.Run(ctx) })
-	testkit.Eventually(t, "one webhook to hang", func() bool { return hung.Load() == 1 })
-	enqueue(t, o, "b", "b1")
-	o.Wake()
-	testkit.Eventually(t, "the other to get both notices", func() bool { return hook.bodies.String() == "a1b1" })
+	running.Go(func() { r.Outbox.Run(ctx) })
+	testkit.Eventually(t, "one channel to hang", func() bool { return hung.Load() == 8 })
+	enqueue("last", r.channel(notify.Settings{Type: notify.Ntfy, URL: ct.NewReceiver(t).URL}))
+	testkit.Eventually(t, "the other to deliver", func() bool { return r.state("last") == "delivered false" })
+	ct.Equal(t, "requests that hang", hung.Load(), 8)
 }

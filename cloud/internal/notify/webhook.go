@@ -2,51 +2,56 @@ package notify
 
 import (
 	"bytes"
-	"cmp"
 	"context"
+	"crypto/hmac"
+	"crypto/rand"
+	"crypto/sha256"
+	"encoding/base64"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"net/http"
-	"net/url"
-	"time"
+	"strconv"
+	"strings"
 )
 
-const postTimeout = 10 * time.Second
+// Webhooks are signed as Standard Webhooks describes, so that its libraries can check them.
+const secretPrefix = "whsec_"
 
-func newClient() *http.Client {
-	return &http.Client{
-		Timeout:   postTimeout,
-		Transport: &http.Transport{Proxy: http.ProxyFromEnvironment},
-		// A redirect would turn the POST into a GET, whose 200 would pass for delivery.
-		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
-	}
+func newWebhookSecret() string {
+	key := make([]byte, sha256.Size)
+	_, _ = rand.Read(key) // never fails
+	return secretPrefix + base64.StdEncoding.EncodeToString(key)
 }
 
-func post(ctx context.Context, client *http.Client, address string, payload []byte) error {
-	request, err := http.NewRequestWithContext(ctx, http.MethodPost, address, bytes.NewReader(payload))
-	if err != nil {
-		return withoutURL(err)
-	}
-	request.Header.Set("Content-Type", "application/json")
-	request.Header.Set("User-Agent", "farpulse-cloud")
-	response, err := client.Do(request)
-	if err != nil {
-		return withoutURL(err)
-	}
-	_ = response.Body.Close() // only the status matters
-	if response.StatusCode/100 != 2 {
-		return fmt.Errorf("it answered %s", response.Status)
+func webhookKey(secret string) ([]byte, error) {
+	return base64.StdEncoding.DecodeString(strings.TrimPrefix(secret, secretPrefix))
+}
+
+// CheckWebhookSecret refuses what cannot sign.
+func CheckWebhookSecret(secret string) error {
+	if key, err := webhookKey(secret); err != nil || len(key) < 24 {
+		return errors.New("is not a key for webhooks; give " + secretPrefix + " and 24 or more random bytes in base64")
 	}
 	return nil
 }
 
-// withoutURL and hostOf keep URLs out of the log, since their paths often hold a secret.
-func withoutURL(err error) error { return cmp.Or(errors.Unwrap(err), err) }
-
-func hostOf(address string) string {
-	parsed, err := url.Parse(address)
-	if err != nil {
-		return ""
+func (o *Outbox) sendWebhook(ctx context.Context, c Channel, m Message) error {
+	body := []byte(m.Body)
+	if m.ackURL != "" {
+		link, _ := json.Marshal(m.ackURL) // a string always encodes
+		body = fmt.Appendf(nil, `%s,"acknowledge_url":%s}`, bytes.TrimSuffix(body, []byte("}")), link)
 	}
-	return parsed.Host
+	_, err := o.call(ctx, c, http.MethodPost, c.URL, bytes.NewReader(body), func(request *http.Request) {
+		timestamp := strconv.FormatInt(o.Now().Unix(), 10)
+		request.Header.Set("Content-Type", "application/json")
+		request.Header.Set("Webhook-Id", m.ID)
+		request.Header.Set("Webhook-Timestamp", timestamp)
+		if key, _ := webhookKey(c.Secret); len(key) > 0 {
+			mac := hmac.New(sha256.New, key)
+			fmt.Fprintf(mac, "%s.%s.%s", m.ID, timestamp, body)
+			request.Header.Set("Webhook-Signature", "v1,"+base64.StdEncoding.EncodeToString(mac.Sum(nil)))
+		}
+	})
+	return err
 }

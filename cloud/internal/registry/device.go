@@ -3,36 +3,15 @@ package registry
 import (
 	"cmp"
 	"context"
-	"crypto/rand"
 	"database/sql"
-	"fmt"
 	"slices"
-	"strings"
 	"time"
-	"unicode"
-	"unicode/utf8"
 
 	"github.com/farpulse/farpulse/cloud/internal/database"
 	"github.com/farpulse/farpulse/shared/wire"
 )
 
-const maxNameRunes = 100
-
-// Setting says where a device is mounted.
-type Setting string
-
-// The settings.
-const (
-	Home    Setting = "home"
-	Vehicle Setting = "vehicle"
-)
-
-// Assignment gives a device's readings to a person, from a time until the next assignment.
-type Assignment struct {
-	FromMS     int64  `json:"from_ms"`
-	PersonID   string `json:"person_id"`
-	PersonName string `json:"person_name"`
-}
+const maxDevices = 200_000
 
 // Device is one edge.
 type Device struct {
@@ -40,7 +19,11 @@ type Device struct {
 	Org     Org
 	Name    string
 	Setting Setting
+	// Site has no id if the device belongs to none, and then the organisation's time zone.
+	Site    Site
 	Secret  wire.Secret
+	Code    Code
+	Revoked bool
 	// Method is empty until someone chooses one.
 	Method           wire.Method
 	SettingsRevision uint64
@@ -53,96 +36,125 @@ type Device struct {
 	Latest   Latest
 }
 
-// AssignmentAt says whom the device watched at a time.
-func (d Device) AssignmentAt(at time.Time) Assignment {
-	for _, assignment := range slices.Backward(d.Assignments) {
-		if assignment.FromMS <= at.UnixMilli() {
-			return assignment
-		}
-	}
-	return d.Assignments[0]
-}
-
 const selectDevices = `
-	SELECT id, org_id, name, setting, secret, method, settings_revision, model, last_seen_at, latest,
-		(SELECT json_group_array(json_object('from_ms', from_at, 'person_id', person_id, 'person_name', people.name) ORDER BY from_at)
-		FROM assignments JOIN people ON people.id = person_id WHERE device_id = devices.id)
-	FROM devices `
+	SELECT d.id, d.org_id, d.name, d.setting, secret, code_secret, code_key, code_expires_at, revoked_at IS NOT NULL,
+		method, settings_revision, model, last_seen_at, latest,
+		coalesce(sites.id, ''), coalesce(sites.name, ''), coalesce(sites.time_zone, organisations.time_zone), sites.rules,
+		(SELECT json_group_array(json_object('from_ms', from_at, 'person_id', people.id, 'person_name', people.name,
+			'erased', json(iif(erased, 'true', 'false')), 'rules', json(people.rules)) ORDER BY from_at)
+		FROM assignments LEFT JOIN people ON people.id = person_id AND NOT erased WHERE device_id = d.id)
+	FROM devices AS d JOIN organisations ON organisations.id = d.org_id LEFT JOIN sites ON sites.id = site_id `
 
 func deviceColumns(d *Device) []any {
 	return []any{
-		&d.ID, &d.Org, &d.Name, &d.Setting, (*[]byte)(&d.Secret), &d.Method, &d.SettingsRevision, &d.Model,
-		database.Time(&d.LastSeen), database.JSON(&d.Latest), database.JSON(&d.Assignments),
+		&d.ID, &d.Org, &d.Name, &d.Setting, (*[]byte)(&d.Secret), (*[]byte)(&d.Code.Secret), &d.Code.Key, database.Time(&d.Code.ExpiresAt), &d.Revoked,
+		&d.Method, &d.SettingsRevision, &d.Model, database.Time(&d.LastSeen), database.JSON(&d.Latest),
+		&d.Site.ID, &d.Site.Name, &d.Site.TimeZone, database.JSON(&d.Site.Rules), database.JSON(&d.Assignments),
 	}
 }
 
-// AddDevice makes a device, and a person of the same name for it to watch.
-func (r *Registry) AddDevice(ctx context.Context, org Org, name string, setting Setting) (Device, error) {
-	name, setting = strings.TrimSpace(name), cmp.Or(setting, Home)
-	if name == "" || utf8.RuneCountInString(name) > maxNameRunes || strings.ContainsFunc(name, unicode.IsControl) {
-		return Device{}, InputError(fmt.Sprintf(`give the device a "name" of 1 to %d characters on one line`, maxNameRunes))
-	}
-	if setting != Home && setting != Vehicle {
-		return Device{}, InputError(fmt.Sprintf("setting %.32q is unknown; use %q or %q", setting, Home, Vehicle))
-	}
-	device, person, secret := NewID("d"), NewID("p"), make([]byte, wire.SecretBytes)
-	_, _ = rand.Read(secret) // never fails
+// NewDevice is what a device is made from.
+type NewDevice struct {
+	Name string
+	// Setting, if empty, is that of the site or the person.
+	Setting Setting
+	SiteID  string
+	// PersonID is nil for a new person of the device's name, and empty for nobody.
+	PersonID *string
+	// CodeLife is how long the enrolment code can be used; 0 is the default.
+	CodeLife time.Duration
+}
+
+// AddDevice makes a device with an enrolment code.
+func (r *Registry) AddDevice(ctx context.Context, org Org, n NewDevice) (Device, error) {
+	id := NewID("d")
 	err := r.db.Write(ctx, func(tx *sql.Tx) error {
-		if _, err := tx.ExecContext(ctx, `INSERT INTO people (id, org_id, name) VALUES (?, ?, ?)`, person, org, name); err != nil {
+		if n.Setting == "" {
+			n.Setting, _ = First(database.All(ctx, tx, database.OneColumn[Setting], // what is missing is refused below
+				`SELECT setting FROM sites WHERE org_id = ?1 AND id = ?2 UNION ALL SELECT setting FROM people WHERE org_id = ?1 AND id = ?3`, org, n.SiteID, n.PersonID))
+		}
+		err := cmp.Or(CleanName(&n.Name, "device"), n.Setting.Normalize(),
+			checkSite(ctx, tx, org, n.SiteID, n.Setting), CheckRoom(ctx, tx, "devices", org, maxDevices))
+		if err != nil {
 			return err
 		}
-		if _, err := tx.ExecContext(ctx, `INSERT INTO devices (id, org_id, name, setting, secret, created_at) VALUES (?, ?, ?, ?, ?, ?)`,
-			device, org, name, setting, secret, r.now().UnixMilli()); err != nil {
+		if _, err := tx.ExecContext(ctx, `INSERT INTO devices (id, org_id, name, setting, site_id, secret, created_at) VALUES (?, ?, ?, ?, nullif(?, ''), x'', ?)`,
+			id, org, n.Name, n.Setting, n.SiteID, r.now().UnixMilli()); err != nil {
 			return err
 		}
-		// From the start of time, since a replay is stamped before the device existed.
-		_, err := tx.ExecContext(ctx, `INSERT INTO assignments (device_id, from_at, person_id) VALUES (?, 0, ?)`, device, person)
-		return err
+		return cmp.Or(r.issueCode(ctx, tx, id, n.CodeLife), assignFirst(ctx, tx, org, id, n))
 	})
 	if err != nil {
 		return Device{}, err
 	}
-	return r.Device(ctx, org, device)
+	return r.Device(ctx, org, id)
+}
+
+// assignFirst does so from the start of time, since a replay is stamped before the device existed.
+func assignFirst(ctx context.Context, tx *sql.Tx, org Org, device string, n NewDevice) (err error) {
+	if n.PersonID == nil {
+		n.PersonID = new(NewID("p"))
+		err = addPerson(ctx, tx, org, Person{ID: *n.PersonID, Name: n.Name, Setting: n.Setting})
+	} else {
+		err = checkPerson(ctx, tx, org, *n.PersonID, n.Setting)
+	}
+	if err == nil {
+		_, err = tx.ExecContext(ctx, `INSERT INTO assignments (device_id, from_at, person_id) VALUES (?, 0, nullif(?, ''))`, device, *n.PersonID)
+	}
+	return err
 }
 
 // Devices lists an organisation's devices, the oldest first.
 func (r *Registry) Devices(ctx context.Context, org Org) ([]Device, error) {
-	return database.All(ctx, r.db.Reader, deviceColumns, selectDevices+`WHERE org_id = ? ORDER BY created_at, rowid`, org)
+	return database.All(ctx, r.db.Reader, deviceColumns, selectDevices+`WHERE d.org_id = ? ORDER BY created_at, d.rowid`, org)
+}
+
+// SiteDevices lists the devices of a site.
+func (r *Registry) SiteDevices(ctx context.Context, org Org, site string) ([]Device, error) {
+	return database.All(ctx, r.db.Reader, deviceColumns, selectDevices+`WHERE site_id = ? AND +d.org_id = ?`, site, org)
 }
 
 // Device gives one device of an organisation.
 func (r *Registry) Device(ctx context.Context, org Org, id string) (Device, error) {
-	return first(database.All(ctx, r.db.Reader, deviceColumns, selectDevices+`WHERE org_id = ? AND id = ?`, org, id))
+	return First(database.All(ctx, r.db.Reader, deviceColumns, selectDevices+`WHERE d.org_id = ? AND d.id = ?`, org, id))
 }
 
 // Identify gives the device of any organisation that a message or a login claims to be from.
 func (r *Registry) Identify(ctx context.Context, id string) (Device, error) {
-	return first(database.All(ctx, r.db.Reader, deviceColumns, selectDevices+`WHERE id = ?`, id))
+	return First(database.All(ctx, r.db.Reader, deviceColumns, selectDevices+`WHERE d.id = ?`, id))
 }
 
-// WithSettings lists the ids of the devices, of any organisation, that have settings to receive.
-func (r *Registry) WithSettings(ctx context.Context) ([]string, error) {
-	return database.All(ctx, r.db.Reader, database.OneColumn[string], `SELECT id FROM devices WHERE settings_revision > 0`)
+// DeviceChange holds what is to change. The caller knows which models there are.
+type DeviceChange struct {
+	Name   *string      `json:"name"`
+	SiteID *string      `json:"site_id"`
+	Method *wire.Method `json:"method"`
+	Model  *string      `json:"model"`
 }
 
-// SetMethod chooses the heart-rate method that a device shows.
-func (r *Registry) SetMethod(ctx context.Context, org Org, id string, method wire.Method) (Device, error) {
-	if !slices.Contains(wire.Methods(), method) {
-		return Device{}, InputError(fmt.Sprintf("method %.32q is unknown; use one of %v", method, wire.Methods()))
-	}
-	// Revisions follow the clock, so that they still rise after a backup is restored.
-	err := r.db.Exec(ctx, `UPDATE devices SET method = ?, settings_revision = max(settings_revision + 1, ?) WHERE org_id = ? AND id = ?`,
-		method, r.now().UnixMilli(), org, id)
+// ChangeDevice changes nothing unless all of the change is good.
+func (r *Registry) ChangeDevice(ctx context.Context, device Device, change DeviceChange) (Device, error) {
+	err := r.db.Write(ctx, func(tx *sql.Tx) (err error) {
+		if change.Method != nil && !slices.Contains(wire.Methods(), *change.Method) {
+			return Refuse("method %.32q is unknown; use one of %v", *change.Method, wire.Methods())
+		}
+		if change.Name != nil {
+			err = CleanName(change.Name, "device")
+		}
+		if err == nil && change.SiteID != nil {
+			err = checkSite(ctx, tx, device.Org, *change.SiteID, device.Setting)
+		}
+		if err == nil {
+			_, err = tx.ExecContext(ctx, `UPDATE devices SET name = coalesce(?, name), site_id = nullif(coalesce(?, site_id), ''),
+				method = coalesce(?, method), model = coalesce(?, model) WHERE id = ?`, change.Name, change.SiteID, change.Method, change.Model, device.ID)
+		}
+		if err != nil {
+			return err
+		}
+		return r.revise(ctx, tx, `id = ?`, device.ID)
+	})
 	if err != nil {
 		return Device{}, err
 	}
-	return r.Device(ctx, org, id)
-}
-
-// SetModel chooses the cloud's model that reads a device. The caller knows which there are.
-func (r *Registry) SetModel(ctx context.Context, org Org, id, model string) (Device, error) {
-	if err := r.db.Exec(ctx, `UPDATE devices SET model = ? WHERE org_id = ? AND id = ?`, model, org, id); err != nil {
-		return Device{}, err
-	}
-	return r.Device(ctx, org, id)
+	return r.Device(ctx, device.Org, device.ID)
 }

@@ -3,9 +3,9 @@ package registry
 import (
 	"context"
 	"database/sql"
-	"encoding/json"
 	"time"
 
+	"github.com/farpulse/farpulse/cloud/internal/database"
 	"github.com/farpulse/farpulse/shared/wire"
 )
 
@@ -16,6 +16,17 @@ type Latest struct {
 	// Reading is nil until there is one.
 	Reading    *wire.Reading `json:"reading,omitempty"`
 	ReceivedAt time.Time     `json:"received_at"`
+	// Seq is that of the reading's message, and Goodbye names the newest goodbye.
+	Seq     uint64 `json:"seq,omitempty"`
+	Goodbye struct {
+		Boot string `json:"boot"`
+		Seq  uint64 `json:"seq"`
+	} `json:"goodbye,omitzero"`
+}
+
+// Parked is true of a vehicle that has said goodbye since its latest reading.
+func (d Device) Parked() bool {
+	return d.Setting == Vehicle && d.Latest.Goodbye.Boot == d.Latest.Boot && d.Latest.Goodbye.Seq > d.Latest.Seq
 }
 
 // yieldsTo keeps a backlog from replacing what is newer, and a clock that ran
@@ -40,15 +51,18 @@ func MarkSeen(ctx context.Context, tx *sql.Tx, device Device, messages []wire.Da
 		}
 		for _, reading := range message.Readings {
 			if latest.yieldsTo(message.Boot, reading) {
-				latest = Latest{Boot: message.Boot, Origin: message.Origin, Reading: &reading, ReceivedAt: now}
+				latest = Latest{Boot: message.Boot, Origin: message.Origin, Reading: &reading, ReceivedAt: now, Seq: message.Seq, Goodbye: latest.Goodbye}
 			}
 		}
+		// One of an older boot, repeated, must not unpark the vehicle.
+		if said := &latest.Goodbye; message.Goodbye && (message.Boot == latest.Boot || said.Boot != latest.Boot) && (message.Boot != said.Boot || message.Seq > said.Seq) {
+			said.Boot, said.Seq = message.Boot, message.Seq
+		}
 	}
-	text, err := json.Marshal(latest)
-	if err != nil {
-		return err
-	}
-	_, err = tx.ExecContext(ctx, `UPDATE devices SET last_seen_at = ?, latest = ? WHERE org_id = ? AND id = ?`,
-		now.UnixMilli(), string(text), device.Org, device.ID)
+	device.Latest = latest
+	// A client that never claims its code goes on with the code's secret.
+	_, err := tx.ExecContext(ctx, `UPDATE devices SET last_seen_at = ?, latest = ?, parked = ?,
+		code_expires_at = iif(secret = ?, NULL, code_expires_at) WHERE org_id = ? AND id = ?`,
+		now.UnixMilli(), database.AsJSON(latest), device.Parked(), []byte(device.Secret), device.Org, device.ID)
 	return err
 }

@@ -128,6 +128,9 @@ func where(org registry.Org, within Range) (clause string, params map[string]str
 	if within.Boot != "" {
 		clause, params["boot"] = clause+` AND "boot" = $boot`, within.Boot
 	}
+	if within.Person != "" {
+		clause, params["person"] = clause+` AND "person" = $person`, within.Person
+	}
 	return clause, params
 }
 
@@ -137,12 +140,22 @@ func (s *influxStore) FirstReadings(ctx context.Context, org registry.Org, withi
 }
 
 func (s *influxStore) LastPhase(ctx context.Context, org registry.Org, within Range, limit int) ([]Phase, error) {
+	pieces, err := s.phase(ctx, org, within, "DESC", limit)
+	slices.Reverse(pieces)
+	return pieces, err
+}
+
+func (s *influxStore) FirstPhase(ctx context.Context, org registry.Org, within Range, limit int) ([]Phase, error) {
+	return s.phase(ctx, org, within, "ASC", limit)
+}
+
+func (s *influxStore) phase(ctx context.Context, org registry.Org, within Range, order string, limit int) ([]Phase, error) {
 	type row struct {
 		Source
 		Piece string
 	}
 	clause, params := where(org, within)
-	rows, err := queryRows[row](ctx, s, fmt.Sprintf(`SELECT * FROM "farpulse_phase" %s ORDER BY time DESC LIMIT %d`, clause, limit), params)
+	rows, err := queryRows[row](ctx, s, fmt.Sprintf(`SELECT * FROM "farpulse_phase" %s ORDER BY time %s LIMIT %d`, clause, order, limit), params)
 	pieces := make([]Phase, len(rows))
 	for i, row := range rows {
 		pieces[i].Source = row.Source
@@ -150,7 +163,6 @@ func (s *influxStore) LastPhase(ctx context.Context, org registry.Org, within Ra
 			return nil, fmt.Errorf("InfluxDB holds a damaged piece of phase: %w", err)
 		}
 	}
-	slices.Reverse(pieces)
 	return pieces, err
 }
 

@@ -91,7 +91,11 @@ func (s *influxStore) newRequest(ctx context.Context, query string, params map[s
 		text, _ := json.Marshal(params) // strings always encode
 		form.Set("params", string(text))
 	}
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, s.config.URL+"/query?"+form.Encode(), nil)
+	method := http.MethodGet
+	if !strings.HasPrefix(query, "SELECT") {
+		method = http.MethodPost
+	}
+	request, err := http.NewRequestWithContext(ctx, method, s.config.URL+"/query?"+form.Encode(), nil)
 	if err != nil {
 		return nil, err
 	}

@@ -23,10 +23,42 @@ func ValuePages(ctx context.Context, store Store, org registry.Org, kind derive.
 	return pages(within, pageSize, func(rest Range) ([]Value, error) { return store.FirstValues(ctx, org, kind, rest, pageSize) })
 }
 
+// PhasePages is [Pages] for phase.
+func PhasePages(ctx context.Context, store Store, org registry.Org, within Range, pageSize int) iter.Seq2[[]Phase, error] {
+	return pages(within, pageSize, func(rest Range) ([]Phase, error) { return store.FirstPhase(ctx, org, rest, pageSize) })
+}
+
+// OfPerson gives the pages of a person's stays within the times of a range, one stay after the other.
+func OfPerson[T any](person string, stays []registry.Stay, times Range, pagesOf func(Range) iter.Seq2[[]T, error]) iter.Seq2[[]T, error] {
+	from, to := times.From, times.To
+	return func(yield func([]T, error) bool) {
+		for _, stay := range stays {
+			within := Range{Device: stay.DeviceID, Person: person, From: stay.From, To: stay.To}
+			if from.After(within.From) {
+				within.From = from
+			}
+			if !to.IsZero() && (within.To.IsZero() || to.Before(within.To)) {
+				within.To = to
+			}
+			if !within.To.IsZero() && !within.To.After(within.From) {
+				continue
+			}
+			for page, err := range pagesOf(within) {
+				if !yield(page, err) || err != nil {
+					return
+				}
+			}
+		}
+		yield(nil, nil)
+	}
+}
+
 // ordered is a row that knows its place: a time, and a name among the rows of that time.
 type ordered interface{ place() (time.Time, string) }
 
 func (r Reading) place() (time.Time, string) { return r.Time, r.Boot }
+
+func (p Phase) place() (time.Time, string) { return p.Time, p.Boot }
 
 func (v Value) place() (time.Time, string) { return v.Time, v.Boot + " " + v.Model }
 

@@ -2,6 +2,7 @@
 package series
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"time"
@@ -13,6 +14,12 @@ import (
 
 // ErrTooOld means that the store's retention period ends after some of the data.
 var ErrTooOld = errors.New("older than the store's retention period")
+
+// Nobody owns the data of a device without a person.
+const Nobody = "nobody"
+
+// Owner gives the person under whom an assignment's data is stored.
+func Owner(assignment registry.Assignment) string { return cmp.Or(assignment.PersonID, Nobody) }
 
 // Source says whose data it is and where it came from.
 type Source struct {
@@ -47,12 +54,27 @@ type Batch struct {
 	Phase    []Phase
 }
 
+// Add files each reading and piece under the person whom the device watched at its time.
+func (b *Batch) Add(device registry.Device, messages ...wire.Data) {
+	for _, message := range messages {
+		source := Source{Device: device.ID, Boot: message.Boot, Origin: message.Origin}
+		for _, reading := range message.Readings {
+			source.Person = Owner(device.AssignmentAt(reading.Time))
+			b.Readings = append(b.Readings, Reading{Source: source, Reading: reading})
+		}
+		for _, piece := range message.Phase {
+			source.Person = Owner(device.AssignmentAt(piece.Time))
+			b.Phase = append(b.Phase, Phase{Source: source, Phase: piece})
+		}
+	}
+}
+
 // Range selects the data of one device. From is included and To is not. A zero time sets no bound.
 type Range struct {
 	Device string
-	// Boot, if set, leaves out the others.
-	Boot     string
-	From, To time.Time
+	// Boot and Person, if set, leave out the others.
+	Boot, Person string
+	From, To     time.Time
 }
 
 // boundsMS gives the range in the stores' unit, within the times that both can hold.
@@ -73,10 +95,14 @@ type Store interface {
 	FirstReadings(ctx context.Context, org registry.Org, within Range, limit int) ([]Reading, error)
 	// LastPhase gives the latest pieces that start in a range, in order of time.
 	LastPhase(ctx context.Context, org registry.Org, within Range, limit int) ([]Phase, error)
+	// FirstPhase gives the earliest.
+	FirstPhase(ctx context.Context, org registry.Org, within Range, limit int) ([]Phase, error)
 	// WriteValues is Write for the values of models. Write never waits for it.
 	WriteValues(ctx context.Context, org registry.Org, values []Value) error
 	// FirstValues gives the earliest values of one kind in a range, in order of time.
 	FirstValues(ctx context.Context, org registry.Org, kind derive.Kind, within Range, limit int) ([]Value, error)
+	// Erase removes all of a person's data, which lies within their stays.
+	Erase(ctx context.Context, org registry.Org, person string, stays []registry.Stay) error
 	Ping(ctx context.Context) error
 	Close() error
 }

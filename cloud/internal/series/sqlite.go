@@ -22,7 +22,7 @@ const (
 		hr_bpm, hr_confidence, auto_hr_bpm, rr_per_min, pause_s, range_m, track`
 	insertReading = `INSERT OR IGNORE INTO readings (org_id, ` + readingNames + `) VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?)`
 	insertPhase   = `INSERT OR IGNORE INTO phase (org_id, device_id, at, boot, person_id, origin, piece) VALUES (?,?,?,?,?,?,?)`
-	inRange       = `WHERE org_id = ?1 AND device_id = ?2 AND at >= ?3 AND at < ?4 AND ?5 IN ('', boot)`
+	inRange       = `WHERE org_id = ?1 AND device_id = ?2 AND at >= ?3 AND at < ?4 AND ?5 IN ('', boot) AND ?6 IN ('', person_id)`
 )
 
 // sqliteStore keeps the values of models in a file of their own, since a file has one writer at a time.
@@ -86,17 +86,25 @@ func (s sqliteStore) FirstReadings(ctx context.Context, org registry.Org, within
 		}
 	}
 	from, to := within.boundsMS()
-	return database.All(ctx, s.db.Reader, columns, `SELECT `+readingNames+` FROM readings `+inRange+` ORDER BY at LIMIT ?6`,
-		org, within.Device, from, to, within.Boot, limit)
+	return database.All(ctx, s.db.Reader, columns, `SELECT `+readingNames+` FROM readings `+inRange+` ORDER BY at LIMIT ?7`,
+		org, within.Device, from, to, within.Boot, within.Person, limit)
 }
 
 func (s sqliteStore) LastPhase(ctx context.Context, org registry.Org, within Range, limit int) ([]Phase, error) {
-	columns := func(p *Phase) []any { return []any{&p.Device, &p.Boot, &p.Person, &p.Origin, database.JSON(&p.Phase)} }
-	from, to := within.boundsMS()
-	pieces, err := database.All(ctx, s.db.Reader, columns, `SELECT device_id, boot, person_id, origin, piece FROM phase `+inRange+` ORDER BY at DESC LIMIT ?6`,
-		org, within.Device, from, to, within.Boot, limit)
+	pieces, err := s.phase(ctx, org, within, "DESC", limit)
 	slices.Reverse(pieces)
 	return pieces, err
+}
+
+func (s sqliteStore) FirstPhase(ctx context.Context, org registry.Org, within Range, limit int) ([]Phase, error) {
+	return s.phase(ctx, org, within, "ASC", limit)
+}
+
+func (s sqliteStore) phase(ctx context.Context, org registry.Org, within Range, order string, limit int) ([]Phase, error) {
+	columns := func(p *Phase) []any { return []any{&p.Device, &p.Boot, &p.Person, &p.Origin, database.JSON(&p.Phase)} }
+	from, to := within.boundsMS()
+	return database.All(ctx, s.db.Reader, columns, `SELECT device_id, boot, person_id, origin, piece FROM phase `+inRange+` ORDER BY at `+order+` LIMIT ?7`,
+		org, within.Device, from, to, within.Boot, within.Person, limit)
 }
 
 func (s sqliteStore) Ping(ctx context.Context) error { return s.db.Reader.PingContext(ctx) }

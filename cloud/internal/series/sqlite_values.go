@@ -59,6 +59,6 @@ func (s sqliteStore) FirstValues(ctx context.Context, org registry.Org, kind der
 	}
 	from, to := within.boundsMS()
 	return database.All(ctx, s.models.Reader, columns,
-		`SELECT `+strings.Join(valueNames(kind), ", ")+` FROM model_values `+inRange+` AND kind = ?6 ORDER BY at LIMIT ?7`,
-		org, within.Device, from, to, within.Boot, kind, limit)
+		`SELECT `+strings.Join(valueNames(kind), ", ")+` FROM model_values `+inRange+` AND kind = ?7 ORDER BY at LIMIT ?8`,
+		org, within.Device, from, to, within.Boot, within.Person, kind, limit)
 }

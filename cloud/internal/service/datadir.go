@@ -2,7 +2,6 @@ package service
 
 import (
 	"context"
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"os"
@@ -11,6 +10,7 @@ import (
 
 	"github.com/gofrs/flock"
 
+	"github.com/farpulse/farpulse/cloud/internal/account"
 	"github.com/farpulse/farpulse/cloud/internal/database"
 	"github.com/farpulse/farpulse/cloud/internal/registry"
 )
@@ -57,6 +57,6 @@ func NewToken(ctx context.Context, dataDir string, now func() time.Time) (string
 	if err != nil {
 		return "", err
 	}
-	token := "fpt_" + rand.Text()
-	return token, errors.Join(registry.New(db, now).SetToken(ctx, registry.DefaultOrg, operatorToken, token), db.Close())
+	token := account.NewTokenSecret()
+	return token, errors.Join(account.New(db, now).SetToken(ctx, registry.DefaultOrg, operatorToken, token), db.Close())
 }

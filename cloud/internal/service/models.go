@@ -39,6 +39,7 @@ func (s *Service) newModelEngine(events *api.Hub, metrics prometheus.Registerer)
 	}
 	return live.New(live.Config{
 		Models: models, Workers: workers, IngestWaits: func() bool { return s.ingester.Behind() },
-		Series: s.series, JudgeRhythm: s.alerts.JudgeRhythm, OnStatus: events.Model, Now: s.now, Log: s.log, Metrics: metrics,
+		Series: s.series, JudgeRhythm: s.alerts.JudgeRhythm, NoteVariability: s.alerts.NoteVariability,
+		OnStatus: events.Model, Now: s.now, Log: s.log, Metrics: metrics,
 	})
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"net/netip"
 	"net/url"
 	"slices"
 	"strconv"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/farpulse/farpulse/cloud/internal/broker"
 	"github.com/farpulse/farpulse/cloud/internal/infer/catalogue"
+	"github.com/farpulse/farpulse/cloud/internal/notify"
 	"github.com/farpulse/farpulse/cloud/internal/series"
 )
 
@@ -23,9 +25,17 @@ type Options struct {
 	// PublicURL and PublicMQTT say how others reach them, where that differs.
 	PublicURL, PublicMQTT string
 	AllowPlainText        bool
-	AdminToken            string
-	Webhooks              []string
-	SilentAfter           time.Duration
+	// TLS asks for it on loopback too. TLSCert and TLSKey are files, for HTTP.
+	TLS                                  bool
+	TLSCert, TLSKey                      string
+	AdminToken                           string
+	OIDCIssuer, OIDCClientID, OIDCSecret string
+	TrustedProxies, AllowedNetworks      []string
+	Webhooks                             []string
+	WebhookSecret                        string
+	HeartbeatURL                         string
+	HeartbeatEvery                       time.Duration
+	SilentAfter                          time.Duration
 	// Broker, if it has a URL, takes the place of the embedded one.
 	Broker broker.Login
 	// Influx, if it has a URL, takes the place of SQLite for the time series.
@@ -33,6 +43,8 @@ type Options struct {
 	Models catalogue.Options
 	// ModelWorkers is how many cores the models may use; 0 is all.
 	ModelWorkers int
+
+	proxies, allowed []netip.Prefix
 }
 
 const maxModelWorkers = 256
@@ -40,10 +52,17 @@ const maxModelWorkers = 256
 // check refuses what cannot work, before anything is opened, and completes the addresses.
 func (o *Options) check() error {
 	o.PublicURL = strings.TrimRight(o.PublicURL, "/")
-	o.Broker.URL, o.PublicMQTT = withTCP(o.Broker.URL), withTCP(o.PublicMQTT)
-	faults := []error{o.checkListener("--http", o.HTTP), o.checkCombinations()}
+	if o.mqttUsesTLS() {
+		o.PublicMQTT = withScheme("tls://", o.PublicMQTT)
+	}
+	o.Broker.URL, o.PublicMQTT = withScheme("tcp://", o.Broker.URL), withScheme("tcp://", o.PublicMQTT)
+	faults := []error{
+		checkListener("--http", o.HTTP), o.checkCombinations(), o.checkAccess(),
+		parseNetworks("--trusted-proxy", o.TrustedProxies, &o.proxies), parseNetworks("--allow-network", o.AllowedNetworks, &o.allowed),
+		o.checkWebURL("--oidc-issuer", o.OIDCIssuer), o.checkWebURL("--heartbeat-url", o.HeartbeatURL),
+	}
 	if o.Broker.URL == "" {
-		faults = append(faults, o.checkListener("--mqtt", o.MQTT))
+		faults = append(faults, checkListener("--mqtt", o.MQTT))
 	}
 	faults = append(faults,
 		o.checkBrokerURL("--broker", o.Broker.URL), o.checkBrokerURL("--public-mqtt", o.PublicMQTT),
@@ -57,11 +76,11 @@ func (o *Options) check() error {
 	return nil
 }
 
-func withTCP(address string) string {
+func withScheme(scheme, address string) string {
 	if address == "" || strings.Contains(address, "://") {
 		return address
 	}
-	return "tcp://" + address
+	return scheme + address
 }
 
 func (o *Options) checkCombinations() error {
@@ -87,13 +106,58 @@ func (o *Options) checkCombinations() error {
 	}
 }
 
-func (o *Options) checkListener(flag, address string) error {
-	host, _, err := splitAddress(address)
-	if err != nil {
+func (o *Options) checkAccess() error {
+	plainMQTT := strings.HasPrefix(o.PublicMQTT, "tcp://") || strings.HasPrefix(o.PublicMQTT, "mqtt://")
+	switch secretFault := notify.CheckWebhookSecret(o.WebhookSecret); {
+	case (o.TLSCert == "") != (o.TLSKey == ""):
+		return errors.New("--tls-cert and --tls-key go together; give both")
+	case o.mqttUsesTLS() && plainMQTT, o.httpUsesTLS() && strings.HasPrefix(o.PublicURL, "http://"):
+		return errors.New("a listener speaks TLS, but its --public-url or --public-mqtt does not; use https:// and tls://, or add --allow-plain-text")
+	case (o.OIDCIssuer == "") != (o.OIDCClientID == ""):
+		return errors.New("--oidc-issuer and --oidc-client-id go together; give both")
+	case o.WebhookSecret != "" && secretFault != nil:
+		return fmt.Errorf("FARPULSE_WEBHOOK_SECRET %w", secretFault)
+	case o.HeartbeatURL != "" && o.HeartbeatEvery < time.Second:
+		return fmt.Errorf("--heartbeat-every is %s; give 1s or more", o.HeartbeatEvery)
+	default:
+		return nil
+	}
+}
+
+func parseNetworks(flag string, texts []string, into *[]netip.Prefix) error {
+	*into = nil
+	for _, text := range texts {
+		network, err := netip.ParsePrefix(text)
+		if single, singleErr := netip.ParseAddr(text); singleErr == nil {
+			network, err = single.Prefix(single.BitLen())
+		}
+		if err != nil {
+			return fmt.Errorf("%s %q is not a network; give one such as 192.168.1.0/24, or one address", flag, text)
+		}
+		*into = append(*into, network)
+	}
+	return nil
+}
+
+func checkListener(flag, address string) error {
+	if _, _, err := splitAddress(address); err != nil {
 		return fmt.Errorf("%s %q is not an address; give HOST:PORT, such as 127.0.0.1:8080", flag, address)
 	}
-	return o.checkPlainText(flag, host, "keep it on 127.0.0.1 behind a TLS proxy")
+	return nil
 }
+
+func (o *Options) allowsPlainText(host string) bool {
+	return o.AllowPlainText || strings.EqualFold(host, "localhost") || net.ParseIP(host).IsLoopback()
+}
+
+func (o *Options) usesTLS(listener string) bool {
+	host, _, err := splitAddress(listener)
+	return err == nil && (o.TLS || !o.allowsPlainText(host))
+}
+
+func (o *Options) httpUsesTLS() bool { return o.TLSCert != "" || o.usesTLS(o.HTTP) }
+
+func (o *Options) mqttUsesTLS() bool { return o.Broker.URL == "" && o.usesTLS(o.MQTT) }
 
 func (o *Options) checkWebURL(flag, address string) error {
 	if address == "" {
@@ -128,7 +192,7 @@ func (o *Options) checkBrokerURL(flag, address string) error {
 }
 
 func (o *Options) checkPlainText(flag, host, cure string) error {
-	if o.AllowPlainText || strings.EqualFold(host, "localhost") || net.ParseIP(host).IsLoopback() {
+	if o.allowsPlainText(host) {
 		return nil
 	}
 	return fmt.Errorf("%s would carry health data or passwords unencrypted beyond this machine; %s, or add --allow-plain-text on a network that you trust",

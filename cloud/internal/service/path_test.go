@@ -73,8 +73,10 @@ func send(t *testing.T, edge *ct.Edge, enrolment wire.Enrolment, messages []wire
 }
 
 func expectMethod(t *testing.T, edge *ct.Edge, enrolment wire.Enrolment, want wire.Method) {
-	message := edge.Next()
-	ct.Equal(t, "the method", ct.Verified[wire.Settings](t, message.Topic(), message.Payload(), enrolment.Secret).Method, want)
+	for method := wire.Method(""); method != want; { // the rules come first
+		message := edge.Next()
+		method = ct.Verified[wire.Settings](t, message.Topic(), message.Payload(), enrolment.Secret).Method
+	}
 }
 
 func listenForWebhooks(t *testing.T, options *Options) (await func(text string)) {
@@ -104,7 +106,7 @@ func TestPathWithARestart(t *testing.T) {
 			enrolment, answer := cloud.addDevice()
 			ct.Equal(t, "the operator gets a broker login", answer.MQTT != nil, options.Broker.URL != "")
 			device := "/api/v1/devices/" + enrolment.Device
-			messages := (&ct.Boot{Device: enrolment.Device, Name: "a", Origin: wire.OriginReplay}).Pulse(70, 150)
+			messages := (&ct.Boot{Device: enrolment.Device, Name: "a", Origin: wire.OriginReplay, StartS: int(time.Since(ct.At(70)).Seconds())}).Pulse(70, 150)
 
 			edge := ct.Enrol(t, enrolment)
 			edge.Publish(wire.DataTopic(enrolment.Device), []byte("not a message"))

@@ -4,22 +4,26 @@ package service
 import (
 	"cmp"
 	"context"
-	"fmt"
+	"crypto/tls"
 	"io"
 	"log/slog"
 	"net"
-	"path/filepath"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
 
+	"github.com/farpulse/farpulse/cloud/internal/account"
 	"github.com/farpulse/farpulse/cloud/internal/alert"
 	"github.com/farpulse/farpulse/cloud/internal/api"
+	"github.com/farpulse/farpulse/cloud/internal/audit"
 	"github.com/farpulse/farpulse/cloud/internal/broker"
 	"github.com/farpulse/farpulse/cloud/internal/database"
+	"github.com/farpulse/farpulse/cloud/internal/erasure"
+	"github.com/farpulse/farpulse/cloud/internal/escalation"
 	"github.com/farpulse/farpulse/cloud/internal/infer/catalogue"
 	"github.com/farpulse/farpulse/cloud/internal/infer/live"
 	"github.com/farpulse/farpulse/cloud/internal/ingest"
@@ -27,7 +31,6 @@ import (
 	"github.com/farpulse/farpulse/cloud/internal/registry"
 	"github.com/farpulse/farpulse/cloud/internal/series"
 	"github.com/farpulse/farpulse/dashboards"
-	"github.com/farpulse/farpulse/shared/rules"
 	"github.com/farpulse/farpulse/shared/wire"
 )
 
@@ -35,6 +38,8 @@ import (
 type Service struct {
 	// URL and BrokerURL are where browsers and devices reach it.
 	URL, BrokerURL string
+	// Certificate is the self-made one, if a listener uses it.
+	Certificate *tls.Certificate
 
 	options Options
 	log     *slog.Logger
@@ -42,9 +47,12 @@ type Service struct {
 	ctx     context.Context
 	stop    func()
 	closers []func()
+	// ticked is when the alerts last had their tick.
+	ticked atomic.Pointer[time.Time]
 
 	db        *database.DB
 	registry  *registry.Registry
+	accounts  *account.Accounts
 	series    series.Store
 	listener  net.Listener
 	embedded  *broker.Embedded
@@ -65,7 +73,7 @@ func Open(ctx context.Context, options Options, log *slog.Logger, now func() tim
 	}
 	s := &Service{options: options, log: log, now: now}
 	s.ctx, s.stop = context.WithCancel(ctx)
-	for _, step := range []func() error{s.openStores, s.listen, s.openModels, s.openBroker, s.assemble, s.connect} {
+	for _, step := range []func() error{s.openStores, s.makeCertificate, s.listen, s.openModels, s.openBroker, s.assemble, s.connect} {
 		if err := step(); err != nil {
 			s.Close()
 			return nil, err
@@ -89,7 +97,8 @@ func (s *Service) openStores() error {
 		return err
 	}
 	s.own(s.db)
-	s.registry = registry.New(s.db, s.now)
+	s.registry, s.accounts = registry.New(s.db, s.now), account.New(s.db, s.now)
+	s.registry.SilentAfter = s.options.SilentAfter
 	if s.options.Influx.URL != "" {
 		s.series, err = series.OpenInflux(s.ctx, s.options.Influx, s.now())
 	} else {
@@ -102,41 +111,6 @@ func (s *Service) openStores() error {
 	return nil
 }
 
-func (s *Service) listen() (err error) {
-	if s.listener, err = new(net.ListenConfig).Listen(s.ctx, "tcp", s.options.HTTP); err != nil {
-		return fmt.Errorf("cannot serve HTTP: %w; stop what uses that address, or choose another with --http", err)
-	}
-	s.own(s.listener)
-	host, _, _ := splitAddress(s.options.HTTP)
-	_, port, err := splitAddress(s.listener.Addr().String())
-	s.URL = cmp.Or(s.options.PublicURL, "http://"+reachable(host, port, net.InterfaceAddrs))
-	return err
-}
-
-func (s *Service) openBroker() (err error) {
-	login := s.options.Broker
-	s.BrokerURL = cmp.Or(s.options.PublicMQTT, login.URL)
-	if login.URL == "" {
-		host, port, _ := splitAddress(s.options.MQTT)
-		s.embedded, err = broker.StartEmbedded(broker.EmbeddedConfig{
-			Host: host, Port: port, ScratchDir: filepath.Join(s.options.DataDir, "broker-scratch"), Log: s.log,
-			SecretOf: func(ctx context.Context, id string) (wire.Secret, error) {
-				device, err := s.registry.Identify(ctx, id)
-				return device.Secret, err
-			},
-		})
-		if err != nil {
-			return fmt.Errorf("cannot start the MQTT broker: %w; stop what uses that address, or choose another with --mqtt", err)
-		}
-		s.closers = append(s.closers, s.embedded.Close)
-		login = s.embedded.CloudLogin()
-		s.BrokerURL = cmp.Or(s.BrokerURL, "tcp://"+reachable(host, s.embedded.Port(), net.InterfaceAddrs))
-	}
-	s.link = broker.NewLink(login, s.log, s.now)
-	s.closers = append(s.closers, s.link.Close)
-	return nil
-}
-
 func (s *Service) assemble() error {
 	metrics, events := prometheus.NewRegistry(), &api.Hub{}
 	alertChanges := prometheus.NewCounterVec(prometheus.CounterOpts{
@@ -144,19 +118,28 @@ func (s *Service) assemble() error {
 	}, []string{"kind", "state"})
 	metrics.MustRegister(alertChanges, collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 
+	linkKey, err := s.db.Key(s.ctx, "links")
+	if err != nil {
+		return err
+	}
+	s.ticked.Store(new(s.now()))
 	s.settings = newSettingsSync(s.registry, s.link)
-	s.outbox = notify.New(notify.Config{DB: s.db, URLs: s.options.Webhooks, Now: s.now, Log: s.log, Metrics: metrics})
+	s.outbox = notify.New(notify.Config{
+		DB: s.db, URLs: s.options.Webhooks, WebhookSecret: s.options.WebhookSecret, PublicURL: s.URL, LinkKey: linkKey,
+		Guard: notify.Guard{Allowed: s.options.allowed, PlainText: s.options.AllowPlainText, Own: net.InterfaceAddrs},
+		Now:   s.now, Log: s.log, Metrics: metrics,
+	})
+	roster := &escalation.Roster{DB: s.db, Registry: s.registry, Accounts: s.accounts, Outbox: s.outbox, Now: s.now}
 	s.alerts = alert.New(alert.Config{
-		DB: s.db, Registry: s.registry, Outbox: s.outbox, Rules: rules.HomeCare(), SilentAfter: s.options.SilentAfter, Now: s.now,
+		DB: s.db, Registry: s.registry, Roster: roster, Outbox: s.outbox, Series: s.series, Now: s.now,
 		OnChange: func(changed alert.Alert) {
-			s.outbox.Wake()
 			events.Alert(changed)
 			alertChanges.WithLabelValues(string(changed.Kind), string(changed.State)).Inc()
 		},
 	})
 	s.models = s.newModelEngine(events, metrics)
 	s.ingester = ingest.New(ingest.Config{
-		Registry: s.registry, Series: s.series, Judge: s.alerts, Send: s.link.Send, Now: s.now, Log: s.log, Metrics: metrics,
+		Registry: s.registry, Series: s.series, Judge: s.alerts, Send: s.link.Send, OnClaim: s.settings.check, Now: s.now, Log: s.log, Metrics: metrics,
 		OnData: func(device registry.Device, messages []wire.Data) {
 			events.Data(device, messages)
 			s.models.Offer(device, messages)
@@ -164,11 +147,20 @@ func (s *Service) assemble() error {
 	})
 	s.api = api.New(s.ctx, api.Config{
 		Registry: s.registry, Series: s.series, Alerts: s.alerts, Events: events, App: dashboards.App(),
+		Accounts: s.accounts, Audit: audit.New(s.db, s.now), Roster: roster, Outbox: s.outbox,
 		Models: s.catalogue, ModelStatus: s.models.Status,
-		PublicURL: s.URL, BrokerURL: s.BrokerURL, OutsideBroker: s.embedded == nil,
-		OnSettings: s.settings.markDevice, Health: s.health, Metrics: metrics, Now: s.now, Log: s.log,
+		PublicURL: s.URL, Broker: s.brokerForDevices(), OIDC: s.identityProvider(), TrustedProxies: s.options.proxies,
+		OnSettings: s.settings.check, Health: s.health, Metrics: metrics, Now: s.now, Log: s.log,
 	})
-	return s.registry.SetToken(s.ctx, registry.DefaultOrg, environmentToken, s.options.AdminToken)
+	return cmp.Or(s.registry.ReviseAll(s.ctx), s.accounts.SetToken(s.ctx, registry.DefaultOrg, environmentToken, s.options.AdminToken))
+}
+
+func (s *Service) identityProvider() *account.OIDC {
+	o := s.options
+	if o.OIDCIssuer == "" {
+		return nil
+	}
+	return &account.OIDC{Issuer: o.OIDCIssuer, ClientID: o.OIDCClientID, ClientSecret: o.OIDCSecret, RedirectURL: s.URL + api.CallbackPath}
 }
 
 func (s *Service) connect() error {
@@ -179,16 +171,23 @@ func (s *Service) connect() error {
 	return err
 }
 
-// LoginLink gives the operator a way in that needs no token.
-func (s *Service) LoginLink() (api.LoginLink, error) {
-	return s.api.NewLoginLink(s.ctx, registry.Caller{Org: registry.DefaultOrg})
+// SetUpLink gives the operator a first way in. Once an administrator can log in, it gives none: logs are read by many.
+func (s *Service) SetUpLink() (api.LoginLink, error) {
+	if needed, err := s.accounts.NeedsSetUp(s.ctx); err != nil || !needed {
+		return api.LoginLink{}, err
+	}
+	return s.api.NewLoginLink(s.ctx, account.Operator())
 }
 
 // Run serves until the service's context ends, and returns once all work has stopped.
 func (s *Service) Run() error {
 	var workers sync.WaitGroup
-	workers.Go(func() { s.link.Run(s.ctx, s.ingester.Offer, s.settings.markAll) })
-	for _, work := range []func(context.Context){s.ingester.Run, s.outbox.Run, s.settings.run, s.models.Run, s.watch} {
+	workers.Go(func() { s.link.Run(s.ctx, s.ingester.Offer, s.settings.resendAll) })
+	for _, work := range []func(context.Context){
+		s.ingester.Run, s.outbox.Run, s.settings.run, s.models.Run, s.watch, s.heartbeat,
+		s.repeat(tickInterval, s.alerts.CopyReadings, "cannot keep the readings of an alert, and will try again"),
+		s.repeat(time.Minute, erasure.Eraser{Registry: s.registry, Series: s.series, Now: s.now}.Finish, "cannot finish an erasure, and will try again"),
+	} {
 		workers.Go(func() { work(s.ctx) })
 	}
 	err := s.api.Serve(s.listener)

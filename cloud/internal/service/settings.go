@@ -2,8 +2,7 @@ package service
 
 import (
 	"context"
-	"maps"
-	"sync"
+	"sync/atomic"
 
 	"github.com/farpulse/farpulse/cloud/internal/broker"
 	"github.com/farpulse/farpulse/cloud/internal/registry"
@@ -15,44 +14,27 @@ type settingsSync struct {
 	registry *registry.Registry
 	link     *broker.Link
 	wake     chan struct{}
-
-	mu    sync.Mutex
-	stale staleSettings
-}
-
-type staleSettings struct {
-	all     bool
-	devices map[string]bool
+	forgot   atomic.Bool
+	// retained gives the revision that the broker has of each device.
+	retained map[string]uint64
 }
 
 func newSettingsSync(devices *registry.Registry, link *broker.Link) *settingsSync {
-	return &settingsSync{registry: devices, link: link, wake: make(chan struct{}, 1), stale: staleSettings{devices: map[string]bool{}}}
+	return &settingsSync{registry: devices, link: link, wake: make(chan struct{}, 1), retained: map[string]uint64{}}
 }
 
-func (s *settingsSync) markDevice(id string) {
-	s.mark(staleSettings{devices: map[string]bool{id: true}})
-}
-
-// markAll is for a new connection, since the broker may have forgotten everything.
-func (s *settingsSync) markAll() { s.mark(staleSettings{all: true}) }
-
-func (s *settingsSync) mark(more staleSettings) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.stale.all = s.stale.all || more.all
-	maps.Copy(s.stale.devices, more.devices)
+// check says that some settings may have changed.
+func (s *settingsSync) check() {
 	select {
 	case s.wake <- struct{}{}:
 	default:
 	}
 }
 
-func (s *settingsSync) take() staleSettings {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	taken := s.stale
-	s.stale = staleSettings{devices: map[string]bool{}}
-	return taken
+// resendAll is for a new connection, since the broker may have forgotten everything.
+func (s *settingsSync) resendAll() {
+	s.forgot.Store(true)
+	s.check()
 }
 
 // run tries again until the broker has taken them. The link reports why it has not.
@@ -63,36 +45,45 @@ func (s *settingsSync) run(ctx context.Context) {
 			return
 		case <-s.wake:
 		}
-		if stale := s.take(); s.publish(ctx, stale) != nil && sleep(ctx, tickInterval) {
-			s.mark(stale)
+		if s.forgot.Swap(false) {
+			clear(s.retained)
+		}
+		if s.publishStale(ctx) != nil && sleep(ctx, tickInterval) {
+			s.check()
 		}
 	}
 }
 
-func (s *settingsSync) publish(ctx context.Context, stale staleSettings) error {
-	if stale.all {
-		ids, err := s.registry.WithSettings(ctx)
-		if err != nil {
-			return err
-		}
-		for _, id := range ids {
-			stale.devices[id] = true
+func (s *settingsSync) publishStale(ctx context.Context) error {
+	revisions, err := s.registry.Revisions(ctx)
+	for id, revision := range revisions {
+		if err == nil && s.retained[id] != revision {
+			err = s.publish(ctx, id)
 		}
 	}
-	for id := range stale.devices {
-		device, err := s.registry.Identify(ctx, id)
-		if err != nil {
-			return err
-		}
-		payload, err := wire.Encode(wire.Settings{Version: wire.Version, Device: id, Revision: device.SettingsRevision, Method: device.Method})
-		if err != nil {
-			return err
-		}
-		topic := wire.SettingsTopic(id)
-		if err := s.link.Retain(ctx, topic, wire.Sign(payload, topic, device.Secret.SigningKey())); err != nil {
-			return err
-		}
-		delete(stale.devices, id)
+	return err
+}
+
+// publish clears the settings of a revoked device.
+func (s *settingsSync) publish(ctx context.Context, id string) error {
+	device, err := s.registry.Identify(ctx, id)
+	if err != nil {
+		return err
 	}
-	return nil
+	settings, err := s.registry.Settings(device)
+	if err != nil {
+		return err
+	}
+	payload, err := wire.Encode(settings)
+	if err != nil {
+		return err
+	}
+	topic := wire.SettingsTopic(id)
+	if payload = wire.Sign(payload, topic, device.Secret.SigningKey()); device.Revoked {
+		payload = []byte{}
+	}
+	if err = s.link.Retain(ctx, topic, payload); err == nil {
+		s.retained[id] = device.SettingsRevision
+	}
+	return err
 }

@@ -35,6 +35,10 @@ func TestEachFailureToStartHasOneClearMessage(t *testing.T) {
 		"--public-mqtt|tcp://HOST:PORT":        func(o *Options) { o.PublicMQTT = "127.0.0.1:0" },
 		"--influx-url needs --influx-bucket":   func(o *Options) { o.Influx.URL = "http://" + nobody },
 		"give --influx-url too":                func(o *Options) { o.Influx.Bucket = "b" },
+		"--tls-key go together":                func(o *Options) { o.TLSCert = file },
+		"--tls-cert|PEM":                       func(o *Options) { o.TLSCert, o.TLSKey = file, file },
+		"--allow-network|192.168":              func(o *Options) { o.AllowedNetworks = []string{"home"} },
+		"FARPULSE_WEBHOOK_SECRET|base64":       func(o *Options) { o.WebhookSecret = "secret" },
 		"give --broker too":                    func(o *Options) { o.Broker.User = "u" },
 		"holds a user or password":             func(o *Options) { o.Broker.URL = "tcp://u:p@" + nobody },
 		"--silent-after is 0s|give 1s or more": func(o *Options) { o.SilentAfter = 0 },
@@ -55,12 +59,13 @@ func TestEachFailureToStartHasOneClearMessage(t *testing.T) {
 // Only the options are checked here: nothing listens or connects.
 func TestPlainTextBeyondLoopbackNeedsItsFlag(t *testing.T) {
 	for flag, change := range map[string]func(*Options){
-		"--http":        func(o *Options) { o.HTTP = ":8080" },
-		"--mqtt":        func(o *Options) { o.MQTT = "0.0.0.0:1883" },
-		"--broker":      func(o *Options) { o.Broker.URL = "tcp://broker.invalid:1883" },
-		"--public-mqtt": func(o *Options) { o.PublicMQTT = "care.invalid:1883" },
-		"--webhook":     func(o *Options) { o.Webhooks = []string{"http://hook.invalid/"} },
-		"--influx-url":  func(o *Options) { o.Influx = series.InfluxConfig{URL: "http://influx.invalid", Bucket: "b"} },
+		"--public-url":    func(o *Options) { o.HTTP, o.PublicURL = ":8080", "http://care.invalid" },
+		"--heartbeat-url": func(o *Options) { o.HeartbeatURL, o.HeartbeatEvery = "http://beat.invalid/", time.Minute },
+		"--oidc-issuer":   func(o *Options) { o.OIDCIssuer, o.OIDCClientID = "http://id.invalid/", "farpulse" },
+		"--broker":        func(o *Options) { o.Broker.URL = "tcp://broker.invalid:1883" },
+		"--public-mqtt":   func(o *Options) { o.PublicMQTT = "care.invalid:1883" },
+		"--webhook":       func(o *Options) { o.Webhooks = []string{"http://hook.invalid/"} },
+		"--influx-url":    func(o *Options) { o.Influx = series.InfluxConfig{URL: "http://influx.invalid", Bucket: "b"} },
 	} {
 		options := testOptions(t)
 		options.PublicURL, options.PublicMQTT = "https://care.invalid", "tls://care.invalid:8883"
@@ -74,6 +79,20 @@ func TestPlainTextBeyondLoopbackNeedsItsFlag(t *testing.T) {
 		options.AllowPlainText = true
 		ct.OK(t, options.check())
 	}
+}
+
+func TestListenersBeyondLoopbackSpeakTLSUnlessToldOtherwise(t *testing.T) {
+	options := testOptions(t)
+	usesTLS := func() []bool {
+		ct.OK(t, options.check())
+		return []bool{options.httpUsesTLS(), options.mqttUsesTLS()}
+	}
+	ct.Equal(t, "on loopback", usesTLS(), []bool{false, false})
+	options.HTTP, options.MQTT, options.PublicMQTT = ":8080", "0.0.0.0:8883", "care.invalid:8883"
+	ct.Equal(t, "beyond it", usesTLS(), []bool{true, true})
+	ct.Equal(t, "the broker's address", options.PublicMQTT, "tls://care.invalid:8883")
+	options.AllowPlainText = true
+	ct.Equal(t, "with --allow-plain-text", usesTLS(), []bool{false, false})
 }
 
 func TestWildcardBecomesAnAddressThatOthersCanUse(t *testing.T) {

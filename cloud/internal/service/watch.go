@@ -36,11 +36,30 @@ func (s *Service) watch(ctx context.Context) {
 	var awake attention
 	complaints := rate.Sometimes{Interval: time.Minute}
 	for sleep(ctx, tickInterval) {
-		err := s.alerts.Tick(ctx, awake.listeningSince(s.now(), s.link.ConnectedSince()))
-		if err != nil && ctx.Err() == nil {
+		if err := s.alerts.Tick(ctx, awake.listeningSince(s.now(), s.link.ConnectedSince())); err == nil {
+			s.ticked.Store(new(s.now()))
+		} else if ctx.Err() == nil {
 			awake = attention{} // data could not be committed either
 			complaints.Do(func() { s.log.Error("cannot update alerts; check the data directory's disk", "error", err) })
 		}
+	}
+}
+
+// repeat gives a worker that does a chore at intervals.
+func (s *Service) repeat(interval time.Duration, chore func(context.Context) error, complaint string) func(context.Context) {
+	return func(ctx context.Context) {
+		complaints := rate.Sometimes{Interval: 10 * time.Minute}
+		for sleep(ctx, interval) {
+			if err := chore(ctx); err != nil && ctx.Err() == nil {
+				complaints.Do(func() { s.log.Error(complaint, "error", err) })
+			}
+		}
+	}
+}
+
+func (s *Service) heartbeat(ctx context.Context) {
+	if s.options.HeartbeatURL != "" {
+		s.outbox.Heartbeat(ctx, s.options.HeartbeatURL, s.options.HeartbeatEvery, s.health)
 	}
 }
 
@@ -62,6 +81,8 @@ func (s *Service) health(ctx context.Context) error {
 		return errors.New("the cloud has lost its MQTT broker; see its log")
 	case s.ingester.Failing() || s.series.Ping(ctx) != nil:
 		return errors.New("the cloud cannot use its store; see its log")
+	case s.outbox.Broken() || s.now().Sub(*s.ticked.Load()) > longestTick:
+		return errors.New("the cloud cannot escalate or deliver alerts; see its log")
 	default:
 		return nil
 	}

@@ -14,9 +14,11 @@ import (
 	"github.com/farpulse/farpulse/edge/internal/pipeline"
 	"github.com/farpulse/farpulse/edge/internal/radar"
 	"github.com/farpulse/farpulse/edge/internal/radar/sim"
+	"github.com/farpulse/farpulse/edge/internal/trainset"
 	"github.com/farpulse/farpulse/edge/internal/trials"
 	"github.com/farpulse/farpulse/shared/rules"
 	"github.com/farpulse/farpulse/shared/wire"
+	"github.com/farpulse/farpulse/testkit"
 )
 
 // page is an alert that opens or gets graver.
@@ -138,5 +140,31 @@ func TestSwayDoesNotEndAPause(t *testing.T) {
 		if len(pages) != 2 || pages[1].Rule.Severity != rules.Critical || pages[1].atS-pages[0].atS > 35 {
 			t.Errorf("got %v, want a warning and then a critical page", pages)
 		}
+	}
+}
+
+func TestRealRecordingsOfHealthyPeoplePageNobodyAsCritical(t *testing.T) {
+	recordings, err := trainset.ReadManifest(testkit.SharedPath(t, "data"), []string{"seated", "beats", "bins", "empty"})
+	if err != nil || len(recordings) == 0 {
+		t.Fatal("no recordings:", err)
+	}
+	for _, r := range recordings {
+		t.Run(r.Name, func(t *testing.T) {
+			t.Parallel()
+			file, err := r.Open()
+			if err != nil {
+				t.Fatal(err)
+			}
+			defer func() { _ = file.Close() }()
+			pages, err := pagesOf(file, rules.HomeCare())
+			if err != nil {
+				t.Fatal(err)
+			}
+			for _, p := range pages {
+				if t.Log(p.Rule.Severity, "at", p); p.Rule.Severity == rules.Critical {
+					t.Fail()
+				}
+			}
+		})
 	}
 }

@@ -1,4 +1,4 @@
-// Package trials draws the simulated people on whom `make accuracy` tries every method.
+// Package trials draws the simulated people on whom `make accuracy` tries every method, and `make bench` the alerts.
 // No training run draws them.
 package trials
 

@@ -48,6 +48,8 @@ type Config struct {
 	IngestWaits func() bool
 	Series      series.Store
 	JudgeRhythm func(context.Context, alert.Rhythm) error
+	// NoteVariability is told of each RMSSD of a driver.
+	NoteVariability func(context.Context, alert.Variability) error
 	// OnStatus is told when a device has new values. It must not block.
 	OnStatus func(registry.Device, Status)
 	Now      func() time.Time

@@ -41,8 +41,9 @@ type Status struct {
 	HRV        *derive.Value `json:"hrv,omitempty"`
 	Rhythm     *derive.Value `json:"rhythm,omitempty"`
 
-	// track is the person whom HRV and Rhythm are about.
-	track int
+	// track and person are whom it is about.
+	track  int
+	person string
 }
 
 // Status never gives a value that is old, another model's or another person's.
@@ -64,7 +65,7 @@ func (e *Engine) Status(device registry.Device) Status {
 	}
 	s := streams[len(streams)-1]
 	status := s.status
-	if status.Name != name || s.behindS() > rateCurrentS {
+	if status.Name != name || s.behindS() > rateCurrentS || status.person != device.Current().PersonID {
 		status = Status{Name: name, Reason: ReasonCatchingUp}
 	}
 	status.Overloaded = !s.shedAt.IsZero() && e.Now().Sub(s.shedAt) < overloadShownFor
@@ -91,8 +92,9 @@ func (s *stream) note(j *job, now time.Time) {
 		s.readS, s.status = reading.TimeS, Status{
 			Name: rate.Model, Version: rate.ModelVersion, Time: reading.Time, Origin: s.origin,
 			HRBPM: rate.HRBPM, HRConfidence: rate.HRConfidence, Reason: rate.Reason, track: reading.Track,
+			person: j.device.AssignmentAt(reading.Time).PersonID,
 		}
-		if before.Name != rate.Model || before.track != reading.Track || reading.State == wire.StateAbsent {
+		if before.Name != rate.Model || before.track != reading.Track || before.person != s.status.person || reading.State == wire.StateAbsent {
 			before = Status{}
 		}
 		s.status.HRV, s.status.Rhythm = current(second, derive.HRV, before.HRV), current(second, derive.Rhythm, before.Rhythm)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/farpulse/farpulse/cloud/internal/infer/derive"
 	"github.com/farpulse/farpulse/cloud/internal/registry"
+	"github.com/farpulse/farpulse/cloud/internal/series"
 	"github.com/farpulse/farpulse/shared/wire"
 )
 
@@ -119,7 +120,7 @@ func (e *Engine) prepare(runner *runner, j *job) {
 	r := j.stream.reader
 	person := ""
 	if last != nil {
-		person = j.device.AssignmentAt(last.Time).PersonID
+		person = series.Owner(j.device.AssignmentAt(last.Time))
 	}
 	if r == nil || r.runner != runner || (person != "" && r.person != "" && person != r.person) {
 		r = &reader{Stream: derive.NewStream(runner.Model.Model, runner.Version()), runner: runner}

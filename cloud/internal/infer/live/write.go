@@ -29,10 +29,11 @@ const (
 
 // result is what a turn leaves to be stored and judged.
 type result struct {
-	stream   *stream
-	org      registry.Org
-	values   []series.Value
-	verdicts []alert.Rhythm
+	stream      *stream
+	org         registry.Org
+	values      []series.Value
+	verdicts    []alert.Rhythm
+	variability []alert.Variability
 }
 
 func (j *job) result() result {
@@ -42,9 +43,13 @@ func (j *job) result() result {
 		reading := second.Reading
 		for _, value := range second.Values {
 			at := reading.Time.Add(time.Duration(math.Round(1000*(value.TimeS-float64(reading.TimeS)))) * time.Millisecond)
-			source := series.Source{Device: j.device.ID, Person: j.device.AssignmentAt(at).PersonID, Boot: s.boot, Origin: s.origin}
-			if value.Kind != derive.Rates || isWorthStoring(second) {
+			person := j.device.AssignmentAt(at)
+			source := series.Source{Device: j.device.ID, Person: series.Owner(person), Boot: s.boot, Origin: s.origin}
+			if !person.Erased && (value.Kind != derive.Rates || isWorthStoring(second)) {
 				r.values = append(r.values, series.Value{Source: source, Time: at, Value: value})
+			}
+			if value.RMSSDMS != nil && j.device.Setting == registry.Vehicle {
+				r.variability = append(r.variability, alert.Variability{Device: j.device, Boot: s.boot, TimeS: reading.TimeS, RMSSDMS: *value.RMSSDMS})
 			}
 		}
 		if s.reader.isNews(second.Verdict) {
@@ -101,6 +106,11 @@ func (e *Engine) flush(ctx context.Context, results []result) {
 		byOrg[r.org], streams[r.stream] = append(byOrg[r.org], r.values...), true
 		for _, verdict := range r.verdicts {
 			if err := e.JudgeRhythm(ctx, verdict); err != nil {
+				e.reports.unjudged(err)
+			}
+		}
+		for _, v := range r.variability {
+			if err := e.NoteVariability(ctx, v); err != nil {
 				e.reports.unjudged(err)
 			}
 		}

@@ -1,0 +1,88 @@
+package alert
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/farpulse/farpulse/cloud/internal/database"
+	"github.com/farpulse/farpulse/cloud/internal/notify"
+	"github.com/farpulse/farpulse/cloud/internal/registry"
+	"github.com/farpulse/farpulse/shared/rules"
+	"github.com/farpulse/farpulse/shared/wire"
+)
+
+// Filter selects alerts. The zero value selects all.
+type Filter struct {
+	Setting registry.Setting
+	// People, unless nil, are the only ones whose alerts are listed.
+	People []string
+}
+
+// List gives one page of resolved alerts, counted from 0, and says whether more
+// follow. Page 0 also holds every unresolved alert, however old. The newest come first.
+func (e *Engine) List(ctx context.Context, org registry.Org, filter Filter, page, pageSize int) (alerts []Alert, more bool, err error) {
+	const selected = `org_id = ?1 AND ?4 IN ('', setting) AND (?5 IS NULL OR person_id IN (SELECT value FROM json_each(?5)))`
+	alerts, err = database.All(ctx, e.DB.Reader, alertColumns, selectAlerts+`
+		WHERE rowid IN (
+			SELECT rowid FROM alerts INDEXED BY alerts_unresolved WHERE resolved_at IS NULL AND ?3 = 0 AND `+selected+`
+			UNION ALL
+			SELECT * FROM (SELECT rowid FROM alerts WHERE resolved_at IS NOT NULL AND `+selected+`
+				ORDER BY opened_at DESC, rowid DESC LIMIT ?2 + 1 OFFSET ?3))
+		ORDER BY opened_at DESC, rowid DESC`, org, pageSize, page*pageSize, filter.Setting, database.AsJSON(filter.People))
+	resolved := 0
+	alerts = slices.DeleteFunc(alerts, func(a Alert) bool {
+		if a.State == Resolved {
+			resolved++
+		}
+		return a.State == Resolved && resolved > pageSize
+	})
+	return alerts, resolved > pageSize, err
+}
+
+// Alert gives one alert of an organisation.
+func (e *Engine) Alert(ctx context.Context, org registry.Org, id string) (Alert, error) {
+	return registry.First(database.All(ctx, e.DB.Reader, alertColumns, selectAlerts+`WHERE org_id = ? AND id = ?`, org, id))
+}
+
+// Line is one thing that happened to an alert.
+type Line struct {
+	At       time.Time      `json:"at"`
+	Event    string         `json:"event"`
+	Severity rules.Severity `json:"severity"`
+	Detail   string         `json:"detail,omitempty"`
+}
+
+// Story is all that is kept of an alert.
+type Story struct {
+	Alert      Alert             `json:"alert"`
+	History    []Line            `json:"history"`
+	Deliveries []notify.Delivery `json:"deliveries"`
+	Readings   []wire.Reading    `json:"readings"`
+}
+
+// Story gives an alert's history, who was told when, and the readings that caused it.
+func (e *Engine) Story(ctx context.Context, a Alert) (story Story, err error) {
+	story = Story{Alert: a, Readings: []wire.Reading{}}
+	story.History, err = database.All(ctx, e.DB.Reader, func(l *Line) []any { return []any{database.Time(&l.At), &l.Event, &l.Severity, &l.Detail} },
+		`SELECT at, event, severity, detail FROM alert_history WHERE alert_id = ? ORDER BY id`, a.ID)
+	if err != nil {
+		return story, err
+	}
+	if story.Deliveries, err = notify.Deliveries(ctx, e.DB.Reader, a.ID); err != nil {
+		return story, err
+	}
+	for i, d := range story.Deliveries {
+		story.Deliveries[i] = d.Public()
+	}
+	err = e.DB.Reader.QueryRowContext(ctx, `SELECT (SELECT readings FROM alert_readings WHERE alert_id = ?)`, a.ID).Scan(database.JSON(&story.Readings))
+	return story, err
+}
+
+// WithoutAddresses says who was told, but not where. A failure's words may hold an address too.
+func (s Story) WithoutAddresses() Story {
+	for i := range s.Deliveries {
+		s.Deliveries[i].To, s.Deliveries[i].Error = "", ""
+	}
+	return s
+}

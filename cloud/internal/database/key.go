@@ -1,0 +1,17 @@
+package database
+
+import (
+	"context"
+	"crypto/rand"
+)
+
+// Key gives the main database's 32 random bytes of that name, made at the first call.
+func (db *DB) Key(ctx context.Context, name string) ([]byte, error) {
+	key := make([]byte, 32)
+	_, _ = rand.Read(key) // never fails
+	if err := db.Exec(ctx, `INSERT OR IGNORE INTO keys (name, secret) VALUES (?, ?)`, name, key); err != nil {
+		return nil, err
+	}
+	err := db.Reader.QueryRowContext(ctx, `SELECT secret FROM keys WHERE name = ?`, name).Scan(&key)
+	return key, err
+}
