@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"net/http"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -34,7 +35,10 @@ func TestACodeWorksOnceAndRevocationCutsOff(t *testing.T) {
 
 		c.call(http.MethodPost, "/devices/"+d.ID+"/revoke", "")
 		edge.Await("the revocation to show", func() bool {
-			return strings.Contains(edge.Output(), "now refuses") || strings.Contains(c.Output(), "has been revoked")
+			if slices.Contains(c.args, "--broker") { // the connection is not the cloud's to close
+				return strings.Contains(c.Output(), "has been revoked")
+			}
+			return strings.Contains(edge.Output(), "now refuses")
 		})
 		stored := len(d.readings())
 		time.Sleep(time.Until(lapsed))

@@ -4,6 +4,7 @@ import { once } from "node:events";
 import { after, before, describe, type TestContext, test } from "node:test";
 import axe from "axe-core";
 import type { Browser, Locator, Page } from "playwright-core";
+import type { NewDevice } from "../src/types";
 import { EDGE, eventually, kill, launchChromium, PATIENCE_MS, Site, sharedPath } from "./site";
 
 let browser: Browser;
@@ -135,7 +136,45 @@ describe("the page, on real binaries", { concurrency: 2 }, () => {
     await alert.getByRole("button", { name: "Acknowledge" }).press("Enter");
     await alert.getByRole("button", { name: "Acknowledged" }).waitFor();
     await page.reload();
-    await alert.getByRole("button", { name: "Acknowledged" }).waitFor();
+    await alert.getByRole("button", { name: "Resolve or snooze" }).click();
+    await page.getByLabel("It was true").check();
+    await assertAccessible(page);
+    await page.getByRole("button", { name: "Resolve", exact: true }).click();
+    await page.getByText("No open alerts").waitFor();
+  });
+
+  test("goes from the first run to an invited dispatcher, who sees no rate", async (t) => {
+    const site = await Site.open(t);
+    await site.serve();
+    const van = await site.post<NewDevice>("devices", { name: "Van 1", setting: "vehicle" });
+    site.paste(`FARPULSE_ENROL=${van.enrol} farpulse-edge run --data van --simulate sleeping`);
+    const page = await loggedIn(t, site);
+    await page.getByRole("button", { name: "Set up your login" }).click();
+    for (const [label, text] of [
+      ["Organisation", "Oak Haulage"],
+      ["Your name", "Manager"],
+      ["E-mail address", "manager@example.org"],
+      ["New password", "three short words"],
+    ] as const) {
+      await page.getByLabel(label).fill(text);
+    }
+    await assertAccessible(page);
+    await page.keyboard.press("Enter");
+    await page.getByRole("button", { name: "Set up your login" }).waitFor({ state: "hidden" });
+    await page.getByRole("button", { name: "Log out" }).click();
+    await page.getByLabel("E-mail address").fill("manager@example.org");
+    await page.getByLabel("Password").fill("three short words");
+    await page.keyboard.press("Enter");
+    await rate(card(page, "Van 1"), "Heart rate").waitFor();
+
+    const user = { name: "Dispatcher", email: "dispatcher@example.org", role: "dispatcher" };
+    await page.goto((await site.post<{ invitation: { url: string } }>("users", user)).invitation.url);
+    await page.getByLabel("New password").fill("four more short words");
+    await page.keyboard.press("Enter");
+    await card(page, "Van 1")
+      .getByText(/Settling|Present and still/)
+      .waitFor();
+    assert.equal(await page.getByText(/Heart rate|Add device/).count(), 0);
   });
 
   test("shows the rate of the cloud's model, and why the one chosen next has none", async (t) => {
@@ -158,18 +197,21 @@ describe("the page, on real binaries", { concurrency: 2 }, () => {
     await site.run("Room 1", "--simulate", "sleeping");
     const page = await newPage(t, site);
     const token = page.getByLabel("API token");
+    const useToken = page.getByRole("button", { name: "Use an API token" });
     async function assertLockedOut(): Promise<void> {
-      await token.waitFor();
+      await page.getByRole("button", { name: "Log in", exact: true }).waitFor();
       assert.doesNotMatch(await page.content(), /Room 1/);
       assert.equal((await page.request.get(`${site.url}/api/v1/devices`)).status(), 401);
     }
 
     await page.goto(site.url);
+    await assertLockedOut();
+    await assertAccessible(page);
+    await useToken.click();
     await token.fill("not the token");
     await token.press("Enter");
     await page.getByRole("alert").waitFor();
     await assertLockedOut();
-    await assertAccessible(page);
 
     const link = await site.loginLink();
     await page.goto(link);
@@ -182,6 +224,7 @@ describe("the page, on real binaries", { concurrency: 2 }, () => {
     await page.getByText("This link has been used").waitFor();
     await assertLockedOut();
 
+    await useToken.click();
     await token.fill(site.token);
     await token.press("Enter");
     await card(page, "Room 1").waitFor();

@@ -121,7 +121,7 @@ export class Site {
     return (await this.post<{ url: string }>("login-links", {})).url;
   }
 
-  private async post<T>(path: string, body: object): Promise<T> {
+  async post<T>(path: string, body: object): Promise<T> {
     const response = await fetch(`${this.url}/api/v1/${path}`, {
       method: "POST",
       headers: { Authorization: `Bearer ${this.token}`, "Content-Type": "application/json" },

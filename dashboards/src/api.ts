@@ -1,9 +1,10 @@
-import type { Alert, Device, NewDevice, Piece, Setting } from "./types";
+import type { Alert, Device, NewDevice, Piece, Session, Setting } from "./types";
 
 const ROOT = "api/v1";
 const TIMEOUT_MS = 10_000;
 
 export const EVENTS_URL = `${ROOT}/events`;
+export const SIGN_IN_URL = `${ROOT}/oidc/login`;
 
 /** The server does not know this login, token or link. */
 export class Unauthorised extends Error {}
@@ -35,12 +36,31 @@ async function get<T>(path: string): Promise<T> {
   return (await call("GET", path)).json();
 }
 
-export async function checkLogin(): Promise<void> {
-  await call("GET", "/session");
+export function getSession(): Promise<Session> {
+  return get("/session");
 }
 
-export async function logIn(proof: { ticket: string } | { token: string }): Promise<void> {
+export async function hasIdentityProvider(): Promise<boolean> {
+  return (await get<{ oidc: boolean }>("/login-options")).oidc;
+}
+
+/** The fields of a form, by their names in the API. */
+export type Fields = Record<string, string>;
+
+export async function logIn(proof: Fields): Promise<void> {
   await call("POST", "/session", proof);
+}
+
+export async function askForReset(fields: Fields): Promise<void> {
+  await call("POST", "/password-resets", fields);
+}
+
+export async function choosePassword(fields: Fields): Promise<void> {
+  await call("POST", "/password", fields);
+}
+
+export async function setUp(fields: Fields): Promise<void> {
+  await call("POST", "/setup", fields);
 }
 
 export async function logOut(): Promise<void> {
@@ -72,6 +92,11 @@ export async function listAlerts(): Promise<Alert[]> {
   return (await get<{ alerts: Alert[] }>("/alerts")).alerts;
 }
 
-export async function acknowledge(alertId: string): Promise<Alert> {
-  return (await call("POST", `/alerts/${encodeURIComponent(alertId)}/acknowledge`)).json();
+export type Answer =
+  | { action: "acknowledge" }
+  | { action: "snooze"; minutes: number }
+  | { action: "resolve"; verdict: boolean; note: string };
+
+export async function answer(alertId: string, { action, ...body }: Answer): Promise<Alert> {
+  return (await call("POST", `/alerts/${encodeURIComponent(alertId)}/${action}`, body)).json();
 }

@@ -33,7 +33,12 @@ function alert(id: string, changes: Partial<Alert> = {}): Alert {
     id,
     device_id: "a",
     device_name: "a",
+    person_id: "a",
+    person_name: "a",
+    site_name: "",
+    revision: 1,
     kind: "heart_rate_high",
+    title: "High heart rate",
     severity: "critical",
     state: "open",
     origin: "live",
@@ -76,7 +81,7 @@ test("a reading from the future ages from its arrival, and does not block later 
 
 test("a slow list neither reopens an alert nor hides one that has just opened", () => {
   const before = withAlert(withAlert(boardOfA, alert("answered")), alert("gone"));
-  const now = withAlert(withAlert(before, alert("answered", { state: "acknowledged" })), alert("new"));
+  const now = withAlert(withAlert(before, alert("answered", { state: "acknowledged", revision: 2 })), alert("new"));
   const states = activeAlerts(withAlertList(now, before, [alert("answered")])).map(({ id, state }) => [id, state]);
   assert.deepEqual(states, [
     ["new", "open"],
@@ -109,13 +114,19 @@ test("people with the gravest alert come first, the rest in the order of their n
 
 test("an acknowledged alert that gets graver asks for an answer again", () => {
   const answered = alert("x", { severity: "warning", state: "acknowledged" });
-  const escalated = alert("x", { severity: "critical", state: "open" });
+  const escalated = alert("x", { severity: "critical", state: "open", revision: 2 });
   for (const order of [
     [answered, escalated],
     [escalated, answered],
   ]) {
     assert.deepEqual(activeAlerts(order.reduce(withAlert, boardOfA)), [escalated]);
   }
+});
+
+test("a card does not keep the reading of whoever had the device before", () => {
+  const before = withDevices(EMPTY_BOARD, [device("a", reading(100, 70))]);
+  const after = withDevices(before, [{ ...device("a"), person: { id: "b", name: "b" } }]);
+  assert.equal(after.devices.get("a")?.latest, null);
 });
 
 test("a simulated waveform is never drawn on a card of live readings", () => {

@@ -45,7 +45,8 @@ function withWatched(board: Board, id: string, change: (watched: Watched) => Wat
 
 export function withDevices(board: Board, devices: readonly Device[]): Board {
   const entries = devices.map((device): [string, Watched] => {
-    const known = { latest: null, pieces: [], ...board.devices.get(device.id), device };
+    const before = board.devices.get(device.id);
+    const known = { latest: null, pieces: [], ...(before?.device.person.id === device.person.id && before), device };
     const arrivedMs = device.last_seen ? Date.parse(device.last_seen) : Number.POSITIVE_INFINITY;
     return [device.id, device.latest ? withReading(known, device.latest, device.origin, arrivedMs) : known];
   });
@@ -72,14 +73,9 @@ export function withModel(board: Board, deviceId: string, model: ModelStatus): B
   return withWatched(board, deviceId, (watched) => ({ ...watched, device: { ...watched.device, model } }));
 }
 
-/** An alert only moves forward. When it gets graver it is open again, even if it was acknowledged. */
-function isFurther(a: Alert, b: Alert): boolean {
-  return (SEVERITY_ORDER[b.severity] - SEVERITY_ORDER[a.severity] || STATE_ORDER[a.state] - STATE_ORDER[b.state]) > 0;
-}
-
 export function withAlert(board: Board, alert: Alert): Board {
   const known = board.alerts.get(alert.id);
-  if (known && isFurther(known, alert)) {
+  if (known && known.revision > alert.revision) {
     return board;
   }
   return { ...board, alerts: new Map(board.alerts).set(alert.id, alert) };
@@ -94,6 +90,10 @@ export function withAlertList(board: Board, before: Board, alerts: readonly Aler
   const listed = new Set(alerts.map((alert) => alert.id));
   const kept = [...board.alerts].filter(([id]) => listed.has(id) || !before.alerts.has(id));
   return alerts.reduce(withAlert, { ...board, alerts: new Map(kept) });
+}
+
+export function nameOf(device: Device): string {
+  return device.person.name || `${device.name} (nobody assigned)`;
 }
 
 export function originOf(watched: Watched): Origin | null {
@@ -127,6 +127,6 @@ export function peopleInOrder(board: Board): Watched[] {
     ranks.set(alert.device_id, Math.min(rankOf(alert.device_id), SEVERITY_ORDER[alert.severity]));
   }
   return [...board.devices.values()].sort(
-    ({ device: a }, { device: b }) => rankOf(a.id) - rankOf(b.id) || nameOrder.compare(a.person.name, b.person.name),
+    ({ device: a }, { device: b }) => rankOf(a.id) - rankOf(b.id) || nameOrder.compare(nameOf(a), nameOf(b)),
   );
 }

@@ -1,5 +1,6 @@
 import {
-  acknowledge,
+  type Answer,
+  answer,
   chooseModel,
   EVENTS_URL,
   getWaveform,
@@ -52,7 +53,10 @@ export class Feed {
   /** The devices whose stored waveform was fetched since the stream opened. */
   private readonly backfilled = new Set<string>();
 
-  constructor(private readonly onLoggedOut: () => void) {}
+  constructor(
+    private readonly seesVitals: boolean,
+    private readonly onLoggedOut: () => void,
+  ) {}
 
   open(): void {
     const stream = new EventSource(EVENTS_URL);
@@ -99,8 +103,8 @@ export class Feed {
     this.board = withModel(this.board, deviceId, device.model);
   }
 
-  async acknowledge(alert: Alert): Promise<void> {
-    this.onAlert(await acknowledge(alert.id));
+  async answer(alert: Alert, given: Answer): Promise<void> {
+    this.onAlert(await answer(alert.id, given));
   }
 
   private lose(): void {
@@ -164,7 +168,7 @@ export class Feed {
   /** One request at a time, to leave the browser's few connections free. */
   private async backfill(): Promise<void> {
     for (const id of this.board.devices.keys()) {
-      if (this.stream && !this.backfilled.has(id)) {
+      if (this.seesVitals && this.stream && !this.backfilled.has(id)) {
         this.backfilled.add(id);
         try {
           const pieces = await getWaveform(id, WINDOW_S);

@@ -20,6 +20,8 @@ export interface Device {
   name: string;
   setting: Setting;
   person: { id: string; name: string };
+  parked?: boolean;
+  revoked?: boolean;
   origin: Origin | null;
   last_seen: string | null;
   latest: Reading | null;
@@ -61,11 +63,23 @@ export interface Alert {
   id: string;
   device_id: string;
   device_name: string;
+  person_id: string;
+  person_name: string;
+  site_name: string;
+  /** It rises with each change. */
+  revision: number;
   kind: string;
+  title: string;
   severity: "info" | "warning" | "critical";
   state: "open" | "acknowledged" | "resolved";
   origin: Origin | null;
   summary: string;
+  reasons?: string[];
+  late?: boolean;
+  held?: string;
+  delivery?: string;
+  acknowledged_by?: string;
+  snoozed_until?: string;
   opened_at: string;
   resolved_at: string | null;
 }
@@ -75,4 +89,12 @@ export interface NewDevice {
   name: string;
   setting: Setting;
   enrol: string;
+}
+
+export type Scope = "status" | "vitals" | "respond" | "care" | "admin";
+
+export interface Session {
+  name: string;
+  scopes: Scope[];
+  needs_set_up: boolean;
 }

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import type { Reading } from "./types";
-import { alertTitle, breathingNote, confidence, duration, whyNoBreathing, whyNoHeartRate } from "./words";
+import { breathingNote, confidence, duration, whyNoBreathing, whyNoHeartRate } from "./words";
 
 const still: Reading = { time: "", state: "still" };
 
@@ -28,7 +28,6 @@ test("a module's rates are called its own", () => {
 
 test("what a newer server sends still gets words", () => {
   assert.equal(whyNoHeartRate({ ...still, reason: "new_reason" }), "Signal not clear enough");
-  assert.equal(alertTitle("out_of_bed"), "Out of bed");
 });
 
 test("confidence is never overstated", () => {

@@ -1,7 +1,7 @@
 // Turns readings and alerts into what a tired person can take in at a glance.
 // A newer server may send kinds and reasons that are not listed here.
 
-import type { Origin, Reading, State } from "./types";
+import type { Alert, Origin, Reading, State } from "./types";
 
 /** A reading older than this is shown as old. */
 export const STALE_MS = 10_000;
@@ -37,13 +37,10 @@ const REASONS = new Map([
 
 const MODULES_OWN = "The radar module's own estimate";
 
-const ALERT_KINDS = new Map([
-  ["heart_rate_high", "High heart rate"],
-  ["heart_rate_low", "Low heart rate"],
-  ["breathing_pause", "Pause in breathing"],
-  ["irregular_rhythm", "Irregular pulse"],
-  ["sensor_fault", "Sensor at fault"],
-  ["device_silent", "Device silent"],
+const HOLDS = new Map([
+  ["maintenance", "Nobody is told during maintenance."],
+  ["late_data", "Its data came late; nobody is told unless it still goes on."],
+  ["nobody_to_tell", "Nobody is set up to be told of this."],
 ]);
 
 export function stateName(state: State): string {
@@ -88,8 +85,17 @@ export function percentConfidence(chance: number): string {
   return `${Math.min(99, Math.floor(Math.round(1000 * chance) / 10))}% confidence`;
 }
 
-export function alertTitle(kind: string): string {
-  return ALERT_KINDS.get(kind) ?? sentence(kind.replaceAll("_", " "));
+/** The person, the device and the site, each once. */
+export function whoseAlert(alert: Alert): string {
+  return [...new Set([alert.person_name, alert.device_name, alert.site_name])].filter(Boolean).join(", ");
+}
+
+/** What has become of an alert that is not over. */
+export function alertProgress(alert: Alert, nowMs: number): string {
+  if (alert.snoozed_until) {
+    return `Snoozed by ${alert.acknowledged_by} for ${duration(Date.parse(alert.snoozed_until) - nowMs)} more.`;
+  }
+  return alert.acknowledged_by ? `Answered by ${alert.acknowledged_by}.` : (HOLDS.get(alert.held ?? "") ?? "");
 }
 
 export function sentence(text: string): string {

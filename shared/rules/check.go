@@ -38,14 +38,14 @@ func (m Metric) bounds() bounds {
 	}
 }
 
-// Normalize fills in each rule's metric and direction, which its kind decides, and refuses rules that could not work.
-func Normalize(given []Rule) ([]Rule, error) {
+// Normalise fills in each rule's metric and direction, which its kind decides, and refuses rules that could not work.
+func Normalise(given []Rule) ([]Rule, error) {
 	if len(given) > MaxRules {
 		return nil, fmt.Errorf("there are %d rules; give at most %d", len(given), MaxRules)
 	}
 	rules := make([]Rule, 0, len(given))
 	for i, rule := range given {
-		err := rule.normalize()
+		err := rule.normalise()
 		if err == nil && slices.ContainsFunc(rules, func(r Rule) bool { return r.key() == rule.key() }) {
 			err = errors.New("an earlier rule has the same kind, severity and schedule")
 		}
@@ -57,7 +57,7 @@ func Normalize(given []Rule) ([]Rule, error) {
 	return rules, nil
 }
 
-func (r *Rule) normalize() error {
+func (r *Rule) normalise() error {
 	known := slices.Concat(HomeCare(), Fleet())
 	i := slices.IndexFunc(known, func(preset Rule) bool { return preset.Kind == r.Kind })
 	if i < 0 {

@@ -16,7 +16,7 @@ func TestPresetsAreNormal(t *testing.T) {
 		for i := range bare {
 			bare[i].Metric, bare[i].Below = "", false
 		}
-		if got, err := rules.Normalize(bare); err != nil || !slices.Equal(got, preset) {
+		if got, err := rules.Normalise(bare); err != nil || !slices.Equal(got, preset) {
 			t.Errorf("got %v, %v", got, err)
 		}
 	}
@@ -41,7 +41,7 @@ func TestRulesThatCouldNotWorkAreRefused(t *testing.T) {
 		if err := json.Unmarshal([]byte("["+text+"]"), &given); err != nil {
 			t.Fatal(err)
 		}
-		if _, err := rules.Normalize(given); !strings.Contains(fmt.Sprint(err), says) {
+		if _, err := rules.Normalise(given); !strings.Contains(fmt.Sprint(err), says) {
 			t.Errorf("%s gave %v, want %q", text, err, says)
 		}
 	}

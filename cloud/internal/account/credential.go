@@ -90,6 +90,9 @@ func (a *Accounts) grant(ctx context.Context, caller Caller, kind Kind, life tim
 
 // Spend ends a ticket or a session, and gives its caller or [registry.ErrNotFound].
 func (a *Accounts) Spend(ctx context.Context, kind Kind, secret string) (caller Caller, err error) {
+	if caller, err = a.Authenticate(ctx, kind, secret); err != nil { // so that strangers never hold the one writer
+		return caller, err
+	}
 	err = a.db.Write(ctx, func(tx *sql.Tx) error {
 		if caller, err = a.authenticate(ctx, tx, kind, secret); err == nil {
 			_, err = tx.ExecContext(ctx, `DELETE FROM credentials WHERE hash = ?`, hash(kind, secret))

@@ -70,8 +70,8 @@ func (a *Accounts) UserByEmail(ctx context.Context, email string) (User, error) 
 	return registry.First(users(ctx, a.db.Reader, `email = ?`, CleanEmail(email)))
 }
 
-// Normalize cleans a profile, or says what is wrong with it.
-func (p *Profile) Normalize() error {
+// Normalise cleans a profile, or says what is wrong with it.
+func (p *Profile) Normalise() error {
 	p.Email, p.Relatives = CleanEmail(p.Email), slices.Compact(slices.Sorted(slices.Values(p.Relatives)))
 	if len(p.Relatives) > maxRelatives || (len(p.Relatives) > 0 && p.Role != Family) {
 		return registry.Refuse(`only the role %q has "relatives", and at most %d`, Family, maxRelatives)
@@ -88,7 +88,7 @@ func (p *Profile) Normalize() error {
 
 // SaveUser changes a user, or adds one if id is empty.
 func (a *Accounts) SaveUser(ctx context.Context, org registry.Org, id string, p Profile) (User, error) {
-	if err := p.Normalize(); err != nil {
+	if err := p.Normalise(); err != nil {
 		return User{}, err
 	}
 	err := a.changeUsers(ctx, org, func(tx *sql.Tx) error {

@@ -46,6 +46,8 @@ type Alert struct {
 	OpenedAt   time.Time        `json:"opened_at"`
 	ResolvedAt time.Time        `json:"-"`
 	Answer
+	// Revision rises with each change.
+	Revision int64 `json:"revision"`
 	// Delivery is failing, delivered, pending or none. Notices leave it out.
 	Delivery string `json:"delivery,omitempty"`
 
@@ -116,6 +118,7 @@ const selectAlerts = `
 		coalesce(person_id, ''), coalesce((SELECT name FROM people WHERE people.id = person_id), ''),
 		site_id, coalesce((SELECT name FROM sites WHERE sites.id = alerts.site_id), ''), setting,
 		kind, severity, state, origin, summary, reasons, opened_at, resolved_at, answer, ` + deliveryOfAlert + `,
+		coalesce((SELECT max(id) FROM alert_history WHERE alert_id = alerts.id), 0),
 		boot, since_s, last_s, last_at, ended_at, paging, page_at
 	FROM alerts `
 
@@ -123,7 +126,7 @@ func alertColumns(a *Alert) []any {
 	return []any{
 		&a.ID, &a.Org, &a.DeviceID, &a.DeviceName, &a.PersonID, &a.PersonName, &a.SiteID, &a.SiteName, &a.Setting,
 		&a.Kind, &a.Severity, &a.State, &a.Origin, &a.Summary, database.JSON(&a.Reasons),
-		database.Time(&a.OpenedAt), database.Time(&a.ResolvedAt), database.JSON(&a.Answer), &a.Delivery,
+		database.Time(&a.OpenedAt), database.Time(&a.ResolvedAt), database.JSON(&a.Answer), &a.Delivery, &a.Revision,
 		&a.episode.boot, &a.episode.sinceS, &a.episode.lastS, database.Time(&a.episode.lastAt), database.Time(&a.episode.endedAt),
 		database.JSON(&a.paging), database.Time(&a.paging.dueAt),
 	}

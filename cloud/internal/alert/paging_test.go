@@ -99,6 +99,16 @@ func TestAFailedStepIsShownAndEscalatesAtOnce(t *testing.T) {
 	ct.Equal(t, "what the alert shows then", l.alerts()[0].Delivery, "delivered")
 }
 
+func TestARemovedUserIsNotToldAndTheNextOneIs(t *testing.T) {
+	l := start(t)
+	nurse := l.user("nurse", account.Caregiver)
+	l.policy(escalation.Settings{}, nurse, l.user("manager", account.Administrator))
+	l.race()
+	ct.OK(t, l.Accounts.RemoveUser(t.Context(), org, nurse.UserID))
+	l.told(60)
+	l.told(61, "manager: Critical")
+}
+
 func TestAnAnswerCancelsWhatHasNotGoneOut(t *testing.T) {
 	l := start(t)
 	l.ward()

@@ -64,14 +64,14 @@ func (t *transaction) record(ctx context.Context, a *Alert, what event, detail s
 	if err := t.save(ctx, a); err != nil {
 		return 0, err
 	}
+	err = t.tx.QueryRowContext(ctx, `INSERT INTO alert_history (alert_id, at, event, severity, detail) VALUES (?, ?, ?, ?, ?) RETURNING id`,
+		a.ID, t.now.UnixMilli(), what, a.Severity, detail).Scan(&a.Revision)
 	last := len(t.changed) - 1
 	if last >= 0 && t.changed[last].ID == a.ID && t.changed[last].State == a.State && t.changed[last].Severity == a.Severity {
 		t.changed = t.changed[:last]
 	}
 	t.changed = append(t.changed, *a)
-	err = t.tx.QueryRowContext(ctx, `INSERT INTO alert_history (alert_id, at, event, severity, detail) VALUES (?, ?, ?, ?, ?) RETURNING id`,
-		a.ID, t.now.UnixMilli(), what, a.Severity, detail).Scan(&line)
-	return line, err
+	return a.Revision, err
 }
 
 // noteDeliveries brings the changed alerts up to date with the messages of this transaction.

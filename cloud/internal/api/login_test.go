@@ -40,7 +40,7 @@ func TestLoginByLink(t *testing.T) {
 }
 
 func TestFirstRunInvitationAndReset(t *testing.T) {
-	r, mail := newRig(t), ct.NewMailServer(t, nil)
+	r, mail := newRig(t), ct.NewMailServer(t, "smtp", nil)
 	ct.Contains(t, r.admin.Do("GET /api/v1/session", "").Body, `"needs_set_up":true`)
 	ct.Contains(t, r.admin.Do("POST /api/v1/setup", strings.Replace(setUpBody, "three short words", "short", 1)).Body, "10 to 256")
 	manager := r.browser(r.admin.Do("POST /api/v1/setup", setUpBody).Header.Get("Set-Cookie"))

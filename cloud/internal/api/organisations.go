@@ -87,7 +87,7 @@ func (s *Server) setUp(c *fiber.Ctx) error {
 	}
 	org, err := s.Registry.Organisation(s.ctx, registry.DefaultOrg)
 	org.Name, org.TimeZone = body.Organisation, cmp.Or(body.TimeZone, org.TimeZone)
-	if err := cmp.Or(err, org.Normalize(), account.CheckPassword(body.Password)); err != nil {
+	if err := cmp.Or(err, org.Normalise(), account.CheckPassword(body.Password)); err != nil {
 		return err
 	}
 	user, err := s.administrator(org.ID, body.Name, body.Email)

@@ -32,7 +32,7 @@ func (s *Server) routes() []route {
 	public, reference, anyone := gate{public: true}, gate{unaudited: true}, gate{}
 	status, vitals, admin := needs(account.Status), needs(account.Vitals), needs(account.Admin)
 	respond, care, tuning := needs(account.Status, account.Respond), needs(account.Status, account.Care), needs(account.Care, account.Vitals)
-	// Whoever hands out logins, or carries their links, can gain any scope, so they must have them all.
+	// Whoever hands out logins, or decides where links go, can gain any scope, so they must have them all.
 	granting := needs(account.Scopes()...)
 	operators := gate{operators: true, scopes: granting.scopes}
 	return []route{
@@ -114,8 +114,8 @@ func (s *Server) routes() []route {
 		{"DELETE channels/:id", admin, s.removeChannel},
 		{"POST channels/:id/test", admin, s.testChannel},
 		{"GET policies", admin, s.listPolicies},
-		{"POST policies", admin, s.addPolicy},
-		{"PUT policies/:id", admin, s.replacePolicy},
+		{"POST policies", granting, s.addPolicy},
+		{"PUT policies/:id", granting, s.replacePolicy},
 		{"DELETE policies/:id", admin, s.removePolicy},
 	}
 }

@@ -35,7 +35,7 @@ func readOverrides(c *fiber.Ctx) (*registry.Overrides, error) {
 	if err == nil && body.Rules == nil && body.Off == nil {
 		err = badRequest(`give "rules" or "off"; empty lists go back to the inherited rules`)
 	}
-	if err := cmp.Or(err, body.Normalize()); err != nil || len(body.Rules)+len(body.Off) == 0 {
+	if err := cmp.Or(err, body.Normalise()); err != nil || len(body.Rules)+len(body.Off) == 0 {
 		return nil, err
 	}
 	return &body.Overrides, nil

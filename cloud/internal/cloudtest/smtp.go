@@ -33,16 +33,18 @@ type MailServer struct {
 	mails chan Mail
 }
 
-// NewMailServer speaks TLS from the start if it has a certificate.
-func NewMailServer(t testing.TB, certificate *tls.Certificate) *MailServer {
+// NewMailServer speaks TLS by its scheme: smtps from the start, and smtp after STARTTLS if it has a certificate.
+func NewMailServer(t testing.TB, scheme string, certificate *tls.Certificate) *MailServer {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	OK(t, err)
-	m := &MailServer{URL: "smtp://" + listener.Addr().String(), t: t, mails: make(chan Mail, 100)}
-	if certificate != nil {
-		m.URL, listener = "smtps://"+listener.Addr().String(), tls.NewListener(listener, &tls.Config{Certificates: []tls.Certificate{*certificate}})
-	}
+	m := &MailServer{URL: scheme + "://" + listener.Addr().String(), t: t, mails: make(chan Mail, 100)}
 	server := smtp.NewServer(smtp.BackendFunc(func(*smtp.Conn) (smtp.Session, error) { return &mailSession{mails: m.mails}, nil }))
-	server.AllowInsecureAuth = true
+	if server.AllowInsecureAuth = certificate == nil; certificate != nil {
+		server.TLSConfig = &tls.Config{Certificates: []tls.Certificate{*certificate}}
+	}
+	if scheme == "smtps" {
+		listener = tls.NewListener(listener, server.TLSConfig)
+	}
 	go func() { _ = server.Serve(listener) }() // it ends with Close
 	t.Cleanup(func() { _ = server.Close() })
 	return m

@@ -88,7 +88,7 @@ func (r *Roster) RemovePolicy(ctx context.Context, org registry.Org, id string) 
 
 // SavePolicy replaces a policy, or adds it if it has no id.
 func (r *Roster) SavePolicy(ctx context.Context, org registry.Org, p Policy) (Policy, error) {
-	if err := cmp.Or(r.normalizeScope(ctx, org, &p.Settings), r.normalizeSteps(ctx, org, p.Steps)); err != nil {
+	if err := cmp.Or(r.normaliseScope(ctx, org, &p.Settings), r.normaliseSteps(ctx, org, p.Steps)); err != nil {
 		return p, err
 	}
 	err := r.DB.Write(ctx, func(tx *sql.Tx) error {
@@ -117,7 +117,7 @@ func given(values ...string) int {
 	return len(slices.DeleteFunc(values, func(value string) bool { return value == "" }))
 }
 
-func (r *Roster) normalizeScope(ctx context.Context, org registry.Org, s *Settings) (err error) {
+func (r *Roster) normaliseScope(ctx context.Context, org registry.Org, s *Settings) (err error) {
 	s.LeastSeverity = cmp.Or(s.LeastSeverity, rules.Warning)
 	switch {
 	case !s.LeastSeverity.Exceeds(""):
@@ -131,12 +131,12 @@ func (r *Roster) normalizeScope(ctx context.Context, org registry.Org, s *Settin
 		_, err = r.Registry.Site(ctx, org, s.SiteID)
 		err = registry.Named(err, "site_id")
 	case s.Setting != "":
-		err = s.Setting.Normalize()
+		err = s.Setting.Normalise()
 	}
 	return cmp.Or(registry.CleanName(&s.Name, "policy"), err)
 }
 
-func (r *Roster) normalizeSteps(ctx context.Context, org registry.Org, steps []Step) error {
+func (r *Roster) normaliseSteps(ctx context.Context, org registry.Org, steps []Step) error {
 	if len(steps) == 0 || len(steps) > maxSteps {
 		return registry.Refuse(`give 1 to %d "steps"`, maxSteps)
 	}
@@ -147,7 +147,7 @@ func (r *Roster) normalizeSteps(ctx context.Context, org registry.Org, steps []S
 			return registry.Refuse(`step %d needs 1 to %d "targets", and a "wait_s" from %d to %d`, i+1, maxTargets, shortestWaitS, longestWaitS)
 		}
 		for j := range step.Targets {
-			if err := r.normalizeTarget(ctx, org, &step.Targets[j]); err != nil {
+			if err := r.normaliseTarget(ctx, org, &step.Targets[j]); err != nil {
 				return fmt.Errorf("step %d, target %d: %w", i+1, j+1, err)
 			}
 		}
@@ -155,7 +155,7 @@ func (r *Roster) normalizeSteps(ctx context.Context, org registry.Org, steps []S
 	return nil
 }
 
-func (r *Roster) normalizeTarget(ctx context.Context, org registry.Org, t *Target) error {
+func (r *Roster) normaliseTarget(ctx context.Context, org registry.Org, t *Target) error {
 	if err := t.During.Validate(); err != nil {
 		return registry.InputError(err.Error())
 	}

@@ -39,6 +39,8 @@ func (o *Outbox) attempt(ctx context.Context, d Delivery) (err error) {
 		return o.giveUp(ctx, d, errors.New("the channel has been removed"))
 	case err != nil:
 		return err
+	case d.userGone:
+		return o.giveUp(ctx, d, errors.New("the user has been removed"))
 	case d.State == Sent:
 		return o.askAfter(ctx, channel, d)
 	}

@@ -65,7 +65,7 @@ type Channel struct {
 	Settings
 }
 
-func (s *Settings) normalize(guard Guard) error {
+func (s *Settings) normalise(guard Guard) error {
 	s.URL, s.Username = strings.TrimSpace(s.URL), strings.TrimSpace(s.Username)
 	if len(s.URL)+len(s.Username)+len(s.Secret) > maxFieldBytes || strings.ContainsAny(s.Username+s.Secret, "\r\n\x00") {
 		return registry.Refuse(`"url", "username" and "secret" must each be one line, of %d bytes together at most`, maxFieldBytes)
@@ -121,7 +121,7 @@ func (o *Outbox) Channel(ctx context.Context, org registry.Org, id string) (Chan
 
 // SaveChannel changes a channel, or adds it if it has no id. Its waiting messages are tried again at once.
 func (o *Outbox) SaveChannel(ctx context.Context, org registry.Org, c Channel) (Channel, error) {
-	if err := c.normalize(o.Guard); err != nil {
+	if err := c.normalise(o.Guard); err != nil {
 		return c, err
 	}
 	err := o.DB.Write(ctx, func(tx *sql.Tx) error {

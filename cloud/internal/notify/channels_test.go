@@ -45,7 +45,7 @@ func TestMailOverTLSKeepsNamesAsText(t *testing.T) {
 		c.Roots = x509.NewCertPool()
 		c.Roots.AddCert(own.Leaf)
 	})
-	server := ct.NewMailServer(t, own)
+	server := ct.NewMailServer(t, "smtps", own)
 	channel := r.channel(notify.Settings{Type: notify.Email, URL: server.URL, From: "alerts@example.org", Username: "farpulse", Secret: "secret"})
 	const twoLines = title + "\r\nCc: y@example.org"
 	r.page(channel, "nurse@example.org", twoLines)
@@ -54,6 +54,9 @@ func TestMailOverTLSKeepsNamesAsText(t *testing.T) {
 	ct.Equal(t, "the mail", []string{fmt.Sprint(mail.To), mail.Subject, mail.Header.Get("Cc")}, []string{"[nurse@example.org]", twoLines, ""})
 	ct.Contains(t, mail.Text, "Come\n\nAcknowledge: "+linkStart)
 
+	startTLS := channel
+	startTLS.URL = ct.NewMailServer(t, "smtp", own).URL
+	ct.OK(t, r.Outbox.SendNow(t.Context(), startTLS, "nurse@example.org", "", ""))
 	channel.Secret = "wrong"
 	ct.Contains(t, fmt.Sprint(r.Outbox.SendNow(t.Context(), channel, "nurse@example.org", "", "")), "535")
 	r.Outbox.Roots = x509.NewCertPool()

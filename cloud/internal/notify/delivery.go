@@ -54,19 +54,20 @@ type Delivery struct {
 	// Failing is set from a refusal or the second failure on, until the message is taken.
 	Failing bool `json:"failing"`
 
-	receipt string
+	receipt  string
+	userGone bool
 }
 
 const selectDeliveries = `
 	SELECT d.id, alerts.org_id, alert_id, line, event, channel_id, type, address, user_id,
 		coalesce(users.name, channels.settings ->> 'name', iif(channel_id = '', 'the operator''s webhook', 'a removed channel')),
-		asks, d.severity, message, d.state, created_at, sent_at, attempts, error, trouble > 0, receipt
+		asks, d.severity, message, d.state, created_at, sent_at, attempts, error, trouble > 0, receipt, user_id != '' AND users.id IS NULL
 	FROM deliveries AS d JOIN alerts ON alerts.id = alert_id LEFT JOIN users ON users.id = user_id LEFT JOIN channels ON channels.id = channel_id `
 
 func deliveryColumns(d *Delivery) []any {
 	return []any{
 		&d.ID, &d.Org, &d.AlertID, &d.Line, &d.Event, &d.ChannelID, &d.Type, &d.To, &d.UserID, &d.Name, &d.Asks, &d.Severity, database.JSON(&d.Message),
-		&d.State, database.Time(&d.CreatedAt), database.Time(&d.SentAt), &d.Attempts, &d.Error, &d.Failing, &d.receipt,
+		&d.State, database.Time(&d.CreatedAt), database.Time(&d.SentAt), &d.Attempts, &d.Error, &d.Failing, &d.receipt, &d.userGone,
 	}
 }
 

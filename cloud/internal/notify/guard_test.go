@@ -25,3 +25,13 @@ func TestWhichAddressesAreTheServersOwn(t *testing.T) {
 		}
 	}
 }
+
+// The client is only made: nothing connects.
+func TestMailBeyondThisMachineInsistsOnTLS(t *testing.T) {
+	for plainText, want := range map[bool]string{false: "TLSMandatory", true: "TLSOpportunistic"} {
+		client, err := New(Config{Guard: Guard{PlainText: plainText}}).mailClient(t.Context(), Channel{Settings: Settings{URL: "smtp://mail.invalid"}})
+		if err != nil || client.TLSPolicy() != want || client.ServerAddr() != "mail.invalid:587" {
+			t.Errorf("got %v, %v; want %s", client, err, want)
+		}
+	}
+}

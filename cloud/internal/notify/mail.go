@@ -49,18 +49,17 @@ func (o *Outbox) mailClient(ctx context.Context, c Channel) (*mail.Client, error
 		return nil, withoutURL(err)
 	}
 	host, port, policy, implicit := server.Hostname(), submissionPort, mail.TLSMandatory, server.Scheme == "smtps"
+	security := &tls.Config{ServerName: host, RootCAs: o.Roots}
 	switch {
 	case implicit:
 		port, policy = implicitTLSPort, mail.NoTLS // it is encrypted before SMTP begins
-	case isLoopback(host):
-		policy = mail.NoTLS
-	case o.Guard.PlainText:
-		policy = mail.TLSOpportunistic
+	case o.Guard.allowsPlainText(host):
+		// A relay on this machine seldom has a certificate that anyone has signed.
+		policy, security.InsecureSkipVerify = mail.TLSOpportunistic, isLoopback(host)
 	}
 	if given, err := strconv.Atoi(server.Port()); err == nil {
 		port = given
 	}
-	security := &tls.Config{ServerName: host, RootCAs: o.Roots}
 	dial := func(dialCtx context.Context, network, address string) (net.Conn, error) {
 		conn, err := o.Guard.dial(dialCtx, network, address)
 		if err != nil {

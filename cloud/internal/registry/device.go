@@ -73,7 +73,7 @@ func (r *Registry) AddDevice(ctx context.Context, org Org, n NewDevice) (Device,
 			n.Setting, _ = First(database.All(ctx, tx, database.OneColumn[Setting], // what is missing is refused below
 				`SELECT setting FROM sites WHERE org_id = ?1 AND id = ?2 UNION ALL SELECT setting FROM people WHERE org_id = ?1 AND id = ?3`, org, n.SiteID, n.PersonID))
 		}
-		err := cmp.Or(CleanName(&n.Name, "device"), n.Setting.Normalize(),
+		err := cmp.Or(CleanName(&n.Name, "device"), n.Setting.Normalise(),
 			checkSite(ctx, tx, org, n.SiteID, n.Setting), CheckRoom(ctx, tx, "devices", org, maxDevices))
 		if err != nil {
 			return err

@@ -39,15 +39,15 @@ func (r *Registry) Organisation(ctx context.Context, org Org) (Organisation, err
 	return First(database.All(ctx, r.db.Reader, organisationColumns, selectOrganisations+`WHERE id = ?`, org))
 }
 
-// Normalize cleans an organisation, or says what is wrong with it.
-func (o *Organisation) Normalize() error {
+// Normalise cleans an organisation, or says what is wrong with it.
+func (o *Organisation) Normalise() error {
 	o.TimeZone = cmp.Or(o.TimeZone, "UTC")
 	return cmp.Or(CleanName(&o.Name, "organisation"), checkZone(o.TimeZone))
 }
 
 // SaveOrganisation changes an organisation, or adds it if it has no id.
 func (r *Registry) SaveOrganisation(ctx context.Context, o Organisation) (Organisation, error) {
-	if err := o.Normalize(); err != nil {
+	if err := o.Normalise(); err != nil {
 		return o, err
 	}
 	o.ID = cmp.Or(o.ID, Org(NewID("o")))

@@ -37,7 +37,7 @@ func (r *Registry) Person(ctx context.Context, org Org, id string) (Person, erro
 
 // SavePerson renames a person, or adds one who has no id.
 func (r *Registry) SavePerson(ctx context.Context, org Org, p Person) (Person, error) {
-	if err := cmp.Or(CleanName(&p.Name, "person"), p.Setting.Normalize()); err != nil {
+	if err := cmp.Or(CleanName(&p.Name, "person"), p.Setting.Normalise()); err != nil {
 		return p, err
 	}
 	if p.ID != "" {

@@ -43,9 +43,9 @@ func (o *Overrides) sets(kind rules.Kind) bool {
 	return slices.ContainsFunc(o.Rules, func(rule rules.Rule) bool { return rule.Kind == kind })
 }
 
-// Normalize completes the rules, or says what is wrong with them.
-func (o *Overrides) Normalize() (err error) {
-	if o.Rules, err = rules.Normalize(o.Rules); err != nil {
+// Normalise completes the rules, or says what is wrong with them.
+func (o *Overrides) Normalise() (err error) {
+	if o.Rules, err = rules.Normalise(o.Rules); err != nil {
 		return InputError(err.Error())
 	}
 	known := Overrides{Rules: slices.Concat(rules.HomeCare(), rules.Fleet())}
@@ -101,7 +101,7 @@ func (r *Registry) SetPersonRules(ctx context.Context, org Org, id string, set *
 
 func (r *Registry) setRules(ctx context.Context, table, devices string, org Org, id string, set *Overrides) error {
 	if set != nil {
-		if err := set.Normalize(); err != nil {
+		if err := set.Normalise(); err != nil {
 			return err
 		}
 	}

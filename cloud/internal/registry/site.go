@@ -19,8 +19,8 @@ const (
 	Vehicle Setting = "vehicle"
 )
 
-// Normalize makes an empty setting [Home], and refuses an unknown one.
-func (s *Setting) Normalize() error {
+// Normalise makes an empty setting [Home], and refuses an unknown one.
+func (s *Setting) Normalise() error {
 	if *s = cmp.Or(*s, Home); *s != Home && *s != Vehicle {
 		return Refuse("setting %.32q is unknown; use %q or %q", *s, Home, Vehicle)
 	}
@@ -57,7 +57,7 @@ func (r *Registry) Site(ctx context.Context, org Org, id string) (Site, error) {
 func (r *Registry) SaveSite(ctx context.Context, org Org, s Site) (Site, error) {
 	owner, err := r.Organisation(ctx, org)
 	s.TimeZone = cmp.Or(s.TimeZone, owner.TimeZone)
-	if err := cmp.Or(err, CleanName(&s.Name, "site"), s.Setting.Normalize(), checkZone(s.TimeZone)); err != nil {
+	if err := cmp.Or(err, CleanName(&s.Name, "site"), s.Setting.Normalise(), checkZone(s.TimeZone)); err != nil {
 		return s, err
 	}
 	err = r.db.Write(ctx, func(tx *sql.Tx) error {

@@ -104,7 +104,7 @@ function RunCommand({ device, close }: { device: NewDevice; close: () => void })
         Run this on the device
         <textarea ref={box} readOnly rows={7} value={command} />
       </label>
-      <p class="hint">The command holds the device's secret, which is shown only now. Keep it safe.</p>
+      <p class="hint">The code in it works on one device, must be used within a week, and is shown only now.</p>
       <Fault text={copy.fault} />
       <div class="buttons">
         <button type="submit" class="primary">

@@ -1,33 +1,40 @@
 import type { JSX } from "preact";
+import { useState } from "preact/hooks";
+import type { Answer } from "../api";
 import { activeAlerts } from "../board";
 import type { View } from "../feed";
 import type { Alert } from "../types";
-import { alertTitle, duration, sentence } from "../words";
+import { alertProgress, duration, sentence, whoseAlert } from "../words";
 import { Fault } from "./Fault";
 import { Icon } from "./Icon";
 import { OriginTag } from "./OriginTag";
+import { Resolve } from "./Resolve";
+import { useMay } from "./session";
 import { useAction } from "./useAction";
 
 const EARLIER_SHOWN = 20;
 const dateAndTime = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
 
-type Acknowledge = (alert: Alert) => Promise<void>;
+type OnAnswer = (alert: Alert, answer: Answer) => Promise<void>;
 
 function Headline({ alert }: { alert: Alert }): JSX.Element {
   return (
     <p class="headline">
       <strong>
-        <bdi>{alert.device_name}</bdi>: {alertTitle(alert.kind)}
+        <bdi>{whoseAlert(alert)}</bdi>: {alert.title}
       </strong>{" "}
       <span class={`tag ${alert.severity}`}>{sentence(alert.severity)}</span> <OriginTag origin={alert.origin} />
     </p>
   );
 }
 
-function ActiveAlert(props: { alert: Alert; nowMs: number; acknowledge: Acknowledge }): JSX.Element {
+function ActiveAlert(props: { alert: Alert; nowMs: number; onAnswer: OnAnswer }): JSX.Element {
   const { alert, nowMs } = props;
   const open = alert.state === "open";
-  const acknowledge = useAction(() => props.acknowledge(alert));
+  const acknowledge = useAction(() => props.onAnswer(alert, { action: "acknowledge" }));
+  const [resolving, setResolving] = useState(false);
+  const mayRespond = useMay("respond");
+  const progress = alertProgress(alert, nowMs);
   function onClick(event: MouseEvent): void {
     // An acknowledged alert moves down, so the second half of a double click would hit the next one.
     if (open && event.detail <= 1) {
@@ -45,24 +52,46 @@ function ActiveAlert(props: { alert: Alert; nowMs: number; acknowledge: Acknowle
             Opened {duration(nowMs - Date.parse(alert.opened_at))} ago
           </time>
         </p>
-        <Fault text={acknowledge.fault} />
+        {alert.reasons && <p>{sentence(alert.reasons.join("; "))}.</p>}
+        {progress && <p aria-live="off">{progress}</p>}
+        <Fault
+          text={
+            acknowledge.fault || (alert.delivery === "failing" ? "A message about this could not be delivered." : "")
+          }
+        />
       </div>
-      {/* One button in both states, so that the keyboard's focus is not lost. */}
-      <button type="button" aria-disabled={!open || acknowledge.busy} onClick={onClick}>
-        {!open && <Icon name="check" />} {open ? "Acknowledge" : "Acknowledged"}
-      </button>
+      {mayRespond && (
+        <div class="buttons">
+          {/* One button in both states, so that the keyboard's focus is not lost. */}
+          <button type="button" aria-disabled={!open || acknowledge.busy} onClick={onClick}>
+            {!open && <Icon name="check" />} {open ? "Acknowledge" : "Acknowledged"}
+          </button>
+          {!open && (
+            <button type="button" onClick={(): void => setResolving(true)}>
+              Resolve or snooze
+            </button>
+          )}
+        </div>
+      )}
+      {resolving && (
+        <Resolve
+          alert={alert}
+          onAnswer={(answer): Promise<void> => props.onAnswer(alert, answer)}
+          onClose={(): void => setResolving(false)}
+        />
+      )}
     </li>
   );
 }
 
-export function ActiveAlerts({ view, acknowledge }: { view: View; acknowledge: Acknowledge }): JSX.Element {
+export function ActiveAlerts({ view, onAnswer }: { view: View; onAnswer: OnAnswer }): JSX.Element {
   const alerts = activeAlerts(view.board);
   return (
     <section aria-labelledby="alerts">
       <h2 id="alerts">Alerts</h2>
       <ul class="alerts" aria-live="assertive" aria-relevant="additions">
         {alerts.map((alert) => (
-          <ActiveAlert key={alert.id} alert={alert} nowMs={view.nowMs} acknowledge={acknowledge} />
+          <ActiveAlert key={alert.id} alert={alert} nowMs={view.nowMs} onAnswer={onAnswer} />
         ))}
       </ul>
       {alerts.length === 0 && (
@@ -88,6 +117,7 @@ export function EarlierAlerts({ alerts }: { alerts: readonly Alert[] }): JSX.Ele
               {dateAndTime.format(Date.parse(alert.opened_at))}
               {alert.resolved_at &&
                 `, over after ${duration(Date.parse(alert.resolved_at) - Date.parse(alert.opened_at))}`}
+              {alert.late && "; its data came late"}
             </time>
           </li>
         ))}

@@ -1,23 +1,39 @@
 import type { JSX } from "preact";
 import { useCallback, useEffect, useState } from "preact/hooks";
-import { checkLogin, logIn, messageOf, Unauthorised } from "../api";
+import { getSession, logIn, messageOf, Unauthorised } from "../api";
+import type { Session } from "../types";
 import { Dashboard } from "./Dashboard";
-import { Login } from "./Login";
+import { ChoosePassword, Login } from "./Login";
+import { SetUp } from "./SetUp";
+import { Scopes } from "./session";
 
-type Access = { state: "checking" } | { state: "in" } | { state: "out"; notice: string };
+type Access =
+  | { state: "checking" }
+  | { state: "in"; session: Session }
+  | { state: "out"; notice: string }
+  | { state: "choosing"; ticket: string };
 
-/** Takes a login link's ticket out of the address, so that it is not bookmarked or shared. */
-function takeTicket(): string | null {
-  const ticket = new URLSearchParams(location.hash.slice(1)).get("login");
-  if (ticket !== null) {
+const SIGN_IN_FAULTS = new Map([
+  ["failed", "The sign-in did not work. Try again."],
+  ["unknown", "That account has not been invited. Ask your administrator."],
+]);
+
+/** Takes a link's ticket out of the address, so that it is not bookmarked or shared. */
+function takeFragment(): URLSearchParams {
+  const fragment = new URLSearchParams(location.hash.slice(1));
+  if (location.hash) {
     history.replaceState(null, "", location.pathname);
   }
-  return ticket;
+  return fragment;
 }
 
 async function findAccess(): Promise<Access> {
-  const ticket = takeTicket();
-  let notice = "";
+  const fragment = takeFragment();
+  const [ticket, passwordTicket] = [fragment.get("login"), fragment.get("password")];
+  if (passwordTicket) {
+    return { state: "choosing", ticket: passwordTicket };
+  }
+  let notice = SIGN_IN_FAULTS.get(fragment.get("sign-in") ?? "") ?? "";
   if (ticket) {
     await logIn({ ticket }).catch((error) => {
       notice =
@@ -25,8 +41,7 @@ async function findAccess(): Promise<Access> {
     });
   }
   try {
-    await checkLogin();
-    return { state: "in" };
+    return { state: "in", session: await getSession() };
   } catch (error) {
     return { state: "out", notice: error instanceof Unauthorised ? notice : messageOf(error) };
   }
@@ -35,21 +50,27 @@ async function findAccess(): Promise<Access> {
 export function App(): JSX.Element | null {
   const [access, setAccess] = useState<Access>({ state: "checking" });
   const leave = useCallback((notice: string): void => setAccess({ state: "out", notice }), []);
+  const check = useCallback((): void => void findAccess().then(setAccess), []);
 
   useEffect(() => {
-    const check = (): void => void findAccess().then(setAccess);
     check();
     // A link pasted into an open tab changes only the hash.
     addEventListener("hashchange", check);
     return (): void => removeEventListener("hashchange", check);
-  }, []);
+  }, [check]);
 
   switch (access.state) {
     case "checking":
       return null;
     case "in":
-      return <Dashboard onLeave={leave} />;
+      return (
+        <Scopes.Provider value={access.session.scopes}>
+          <Dashboard onLeave={leave}>{access.session.needs_set_up && <SetUp onDone={check} />}</Dashboard>
+        </Scopes.Provider>
+      );
     case "out":
-      return <Login notice={access.notice} onEnter={(): void => setAccess({ state: "in" })} />;
+      return <Login notice={access.notice} onEnter={check} />;
+    case "choosing":
+      return <ChoosePassword ticket={access.ticket} onLeave={check} />;
   }
 }

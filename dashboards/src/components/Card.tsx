@@ -1,19 +1,11 @@
 import type { JSX } from "preact";
-import { originOf, type Watched } from "../board";
+import { nameOf, originOf, type Watched } from "../board";
 import type { Alert, Reading } from "../types";
-import {
-  alertTitle,
-  breathingNote,
-  confidence,
-  duration,
-  STALE_MS,
-  stateName,
-  whyNoBreathing,
-  whyNoHeartRate,
-} from "../words";
+import { breathingNote, confidence, duration, STALE_MS, stateName, whyNoBreathing, whyNoHeartRate } from "../words";
 import { Icon, type IconName } from "./Icon";
 import { Model } from "./Model";
 import { OriginTag } from "./OriginTag";
+import { useMay } from "./session";
 import { Waveform } from "./Waveform";
 
 /** How long ago an old reading was taken, such as "3 min ago"; null while it is live. */
@@ -84,31 +76,35 @@ export function Card({ watched, alerts, nowMs, connected, models, chooseModel }:
   const { device, latest, pieces } = watched;
   const live = latest && connected && nowMs - latest.atMs <= STALE_MS;
   const age = latest && !live ? `${duration(nowMs - latest.atMs)} ago` : null;
+  const seesVitals = useMay("vitals");
   const gravest = alerts.find((alert) => alert.severity === "critical") ?? alerts[0];
   return (
-    <article class={`card panel ${live ? "live" : "stale"} ${gravest?.severity ?? ""}`} aria-label={device.person.name}>
+    <article class={`card panel ${live ? "live" : "stale"} ${gravest?.severity ?? ""}`} aria-label={nameOf(device)}>
       <header>
         <Icon name={device.setting} />
         <h3>
-          <bdi>{device.person.name}</bdi>
+          <bdi>{nameOf(device)}</bdi>
         </h3>
         <OriginTag origin={originOf(watched)} />
       </header>
       <p class="tags">
         {latest && <StateTag reading={latest.reading} age={age} />}
+        {device.parked && !live && <span class="tag">Parked</span>}
+        {device.revoked && <span class="tag">Revoked</span>}
         {alerts.map((alert) => (
           <span key={alert.id} class={`tag ${alert.severity}`}>
-            <Icon name={alert.severity} /> {alertTitle(alert.kind)}
+            <Icon name={alert.severity} /> {alert.title}
           </span>
         ))}
       </p>
-      {latest ? (
+      {latest && seesVitals && (
         <>
           <Rates reading={latest.reading} age={age} />
           <Waveform pieces={pieces} untilMs={Date.parse(latest.reading.time)} age={age} />
           <Model status={device.model} reading={live ? latest.reading : null} names={models} choose={chooseModel} />
         </>
-      ) : (
+      )}
+      {!latest && (
         <p class="waiting">
           Waiting for the first reading. Start <code>farpulse-edge run</code> with this device's enrolment code.
         </p>

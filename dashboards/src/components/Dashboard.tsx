@@ -1,4 +1,4 @@
-import type { JSX } from "preact";
+import type { ComponentChildren, JSX } from "preact";
 import { useEffect, useMemo, useState } from "preact/hooks";
 import { logOut } from "../api";
 import { activeAlerts, originOf, resolvedAlerts } from "../board";
@@ -10,6 +10,7 @@ import { Brand } from "./Brand";
 import { Fault } from "./Fault";
 import { Icon } from "./Icon";
 import { People } from "./People";
+import { useMay } from "./session";
 import { useAction } from "./useAction";
 
 /** Drawing on a tick, not on each event, keeps the cost flat however fast data comes. */
@@ -61,10 +62,18 @@ function Banners({ view }: { view: View }): JSX.Element {
   );
 }
 
-export function Dashboard({ onLeave }: { onLeave: (notice: string) => void }): JSX.Element {
+export function Dashboard({
+  onLeave,
+  children,
+}: {
+  onLeave: (notice: string) => void;
+  children: ComponentChildren;
+}): JSX.Element {
+  const seesVitals = useMay("vitals");
+  const mayAdd = useMay("admin");
   const feed = useMemo(
-    () => new Feed(() => onLeave("Your login has ended. Log in again to see readings and alerts.")),
-    [onLeave],
+    () => new Feed(seesVitals, () => onLeave("Your login has ended. Log in again to see readings and alerts.")),
+    [onLeave, seesVitals],
   );
   const view = useView(feed);
   useTitle(view);
@@ -78,9 +87,11 @@ export function Dashboard({ onLeave }: { onLeave: (notice: string) => void }): J
     <>
       <header class="top">
         <Brand />
-        <button type="button" onClick={(): void => setAdding(true)}>
-          <Icon name="plus" /> Add device
-        </button>
+        {mayAdd && (
+          <button type="button" onClick={(): void => setAdding(true)}>
+            <Icon name="plus" /> Add device
+          </button>
+        )}
         <button type="button" class="quiet" onClick={leave.run}>
           Log out
         </button>
@@ -88,9 +99,10 @@ export function Dashboard({ onLeave }: { onLeave: (notice: string) => void }): J
       <Banners view={view} />
       <main class="board">
         <Fault text={leave.fault} />
+        {children}
         {loaded ? (
           <>
-            <ActiveAlerts view={view} acknowledge={(alert): Promise<void> => feed.acknowledge(alert)} />
+            <ActiveAlerts view={view} onAnswer={(alert, answer): Promise<void> => feed.answer(alert, answer)} />
             <People
               view={view}
               onAdd={(): void => setAdding(true)}

@@ -5,6 +5,7 @@ import { findings, NO_MODEL } from "../findings";
 import type { ModelStatus, Reading } from "../types";
 import { sentence } from "../words";
 import { Fault } from "./Fault";
+import { useMay } from "./session";
 
 interface Props {
   status: ModelStatus;
@@ -24,7 +25,7 @@ export function Model({ status, reading, names, choose }: Props): JSX.Element {
     <div class="model">
       <label>
         Cloud model
-        <select value={status.name} onChange={onChange}>
+        <select disabled={!useMay("care")} value={status.name} onChange={onChange}>
           {[...new Set([...names, status.name, NO_MODEL])].map((name) => (
             <option key={name}>{name}</option>
           ))}
