@@ -54,7 +54,7 @@ func TestBadRequestsNameTheirCure(t *testing.T) {
 		{"POST /api/v1/maintenance", `{"device_id": "` + r.device.ID + `"}`, 400, "90 days"},
 		{rules, `{}`, 400, "empty lists"},
 		{rules, `{"off": ["heart_rate_hihg"]}`, 400, "no preset"},
-		{rules, `{"rules": [{"kind": "heart_rate_low", "severity": "critical", "limit": 45}]}`, 400, "release"},
+		{rules, `{"rules": [{"kind": "heart_rate_low", "severity": "critical", "limit": 45, "release": 44}]}`, 400, "could never end"},
 		{"GET /api/v1/nothing", "", 404, "openapi.json"},
 		{"PUT /api/v1/devices", "", 405, "openapi.json"},
 		{"GET /../openapi.json", "", 404, "no route"},

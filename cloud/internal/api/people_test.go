@@ -13,6 +13,7 @@ import (
 	"github.com/farpulse/farpulse/cloud/internal/erasure"
 	"github.com/farpulse/farpulse/cloud/internal/series"
 	"github.com/farpulse/farpulse/cloud/internal/trial"
+	"github.com/farpulse/farpulse/shared/rules"
 )
 
 func (r *rig) assign(device, person string) {
@@ -93,6 +94,11 @@ func TestARuleIsTriedOnThePastWeekAndThenChangesOnlyItsKind(t *testing.T) {
 	ct.Contains(t, after, "not a medical device", `"kind":"breathing_pause"`)
 	lacks(t, "the rules", after, `"limit":131`, `"kind":"out_of_bed"`)
 	ct.Equal(t, "sent back as it came", r.admin.Do("PUT"+route, after).Body, after)
+	brief := ct.JSON[rulesView](r.admin, "PUT"+route, `{"rules": [{"kind": "heart_rate_low", "limit": 45, "for_s": null}, {"kind": "out_of_bed", "release_for_s": 0}]}`)
+	ct.Equal(t, "what was left out", brief.Rules, []rules.Rule{
+		{Kind: rules.HeartRateLow, Severity: rules.Critical, Metric: rules.HeartRateBPM, Below: true, Limit: 45, ForS: 60, Release: 50, ReleaseForS: 30},
+		{Kind: rules.OutOfBed, Severity: rules.Warning, Metric: rules.Absent, Limit: 1, ForS: 1800, During: rules.Schedule{From: "23:00", To: "06:00"}},
+	})
 	ct.Equal(t, "taken back", ct.JSON[rulesView](r.admin, "PUT"+route, `{"rules": []}`), before)
 }
 

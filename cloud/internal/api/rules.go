@@ -2,7 +2,9 @@ package api
 
 import (
 	"cmp"
+	"encoding/json"
 	"net/http"
+	"slices"
 	"time"
 
 	"github.com/gofiber/fiber/v2"
@@ -28,17 +30,51 @@ func viewOfRules(own *registry.Overrides, inherited []rules.Rule) rulesView {
 	return rulesView{*cmp.Or(own, &registry.Overrides{Rules: []rules.Rule{}, Off: []rules.Kind{}}), own.Apply(inherited), rulesNotice}
 }
 
+const overridesExample = `{"rules": [{"kind": "heart_rate_high", "limit": 120}], "off": ["out_of_bed"]}`
+
 // readOverrides also takes what a GET gave. It gives nil if nothing is overridden.
 func readOverrides(c *fiber.Ctx) (*registry.Overrides, error) {
 	var body rulesView
-	err := readBody(c, &body, `{"rules": [{"kind": "heart_rate_high", "severity": "critical", "limit": 120, "for_s": 60, "release": 110, "release_for_s": 30}], "off": ["out_of_bed"]}`)
-	if err == nil && body.Rules == nil && body.Off == nil {
-		err = badRequest(`give "rules" or "off"; empty lists go back to the inherited rules`)
+	var given struct{ Rules []map[string]any }
+	if err := cmp.Or(readBody(c, &body, overridesExample), json.Unmarshal(withoutBOM(c.Body()), &given)); err != nil {
+		return nil, err
 	}
-	if err := cmp.Or(err, body.Normalise()); err != nil || len(body.Rules)+len(body.Off) == 0 {
+	if body.Rules == nil && body.Off == nil {
+		return nil, badRequest(`give "rules" or "off"; empty lists go back to the inherited rules`)
+	}
+	for i, fields := range given.Rules {
+		fillFromPreset(&body.Rules[i], func(field string) bool { return fields[field] == nil })
+	}
+	if err := body.Normalise(); err != nil || len(body.Rules)+len(body.Off) == 0 {
 		return nil, err
 	}
 	return &body.Overrides, nil
+}
+
+// fillFromPreset keeps a duration that was left out from meaning "at once". A rate's release moves with its limit.
+func fillFromPreset(rule *rules.Rule, leftOut func(field string) bool) {
+	var preset rules.Rule
+	for _, candidate := range slices.Concat(rules.HomeCare(), rules.Fleet()) {
+		if candidate.Kind == rule.Kind && (preset.Kind == "" || candidate.Severity == rule.Severity) {
+			preset = candidate
+		}
+	}
+	rule.Severity, rule.During = cmp.Or(rule.Severity, preset.Severity), cmp.Or(rule.During, preset.During)
+	if leftOut("limit") {
+		rule.Limit = cmp.Or(rule.Limit, preset.Limit)
+	}
+	if preset.Metric == rules.HeartRateBPM || preset.Metric == rules.BreathingPerMin {
+		preset.Release += rule.Limit - preset.Limit
+	}
+	if leftOut("release") {
+		rule.Release = cmp.Or(rule.Release, preset.Release)
+	}
+	if leftOut("for_s") {
+		rule.ForS = cmp.Or(rule.ForS, preset.ForS)
+	}
+	if leftOut("release_for_s") {
+		rule.ReleaseForS = cmp.Or(rule.ReleaseForS, preset.ReleaseForS)
+	}
 }
 
 func (s *Server) presets(c *fiber.Ctx) error {
