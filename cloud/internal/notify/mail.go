@@ -65,13 +65,13 @@ func (o *Outbox) mailClient(ctx context.Context, c Channel) (*mail.Client, error
 		if err != nil {
 			return nil, err
 		}
-		context.AfterFunc(ctx, func() { _ = conn.Close() }) // the library gives each command a timeout of its own
+		context.AfterFunc(ctx, func() { _ = conn.Close() }) // the library would give each command a timeout of its own
 		if implicit {
 			return tls.Client(conn, security), nil
 		}
 		return conn, nil
 	}
-	options := []mail.Option{mail.WithPort(port), mail.WithTLSPolicy(policy), mail.WithTLSConfig(security), mail.WithDialContextFunc(dial), mail.WithTimeout(o.Timeout)}
+	options := []mail.Option{mail.WithPort(port), mail.WithTLSPolicy(policy), mail.WithTLSConfig(security), mail.WithDialContextFunc(dial), mail.WithTimeout(2 * o.Timeout)}
 	if c.Username != "" {
 		options = append(options, mail.WithUsername(c.Username), mail.WithPassword(c.Secret),
 			mail.WithOpportunisticSMTPAuth(mail.SMTPAuthPlain, mail.SMTPAuthLogin, mail.SMTPAuthSCRAMSHA256, mail.SMTPAuthCramMD5))
