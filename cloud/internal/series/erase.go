@@ -21,10 +21,10 @@ const (
 func (s sqliteStore) Erase(ctx context.Context, org registry.Org, person string, stays []registry.Stay) error {
 	for _, stay := range stays {
 		from, to := Range{From: stay.From, To: stay.To}.boundsMS()
-		args := []any{org, stay.DeviceID, person, to + overrunMS}
-		err := errors.Join(eraseRows(ctx, s.db, "readings", "", from, args), eraseRows(ctx, s.db, "phase", "", from, args))
+		e := eraser{owner: []any{org, stay.DeviceID, person}, fromMS: from, toMS: to + overrunMS}
+		err := errors.Join(e.erase(ctx, s.db, "readings", ""), e.erase(ctx, s.db, "phase", ""))
 		for _, kind := range derive.Kinds() {
-			err = errors.Join(err, eraseRows(ctx, s.models, "model_values", fmt.Sprintf("AND kind = '%s'", kind), from, args))
+			err = errors.Join(err, e.erase(ctx, s.models, "model_values", fmt.Sprintf("AND kind = '%s'", kind)))
 		}
 		if err != nil {
 			return err
@@ -33,15 +33,22 @@ func (s sqliteStore) Erase(ctx context.Context, org registry.Org, person string,
 	return errors.Join(s.db.Scrub(ctx), s.models.Scrub(ctx))
 }
 
-func eraseRows(ctx context.Context, db *database.DB, table, narrower string, from int64, args []any) error {
-	rows := fmt.Sprintf(`FROM %s WHERE org_id = ?1 AND device_id = ?2 %s AND person_id = ?3 AND at < ?4 AND at >= ?5`, table, narrower)
-	for {
+// eraser removes the rows of one stay.
+type eraser struct {
+	// owner is the organisation, the device and the person.
+	owner        []any
+	fromMS, toMS int64
+}
+
+func (e eraser) erase(ctx context.Context, db *database.DB, table, narrower string) error {
+	rows := fmt.Sprintf(`FROM %s WHERE org_id = ?1 AND device_id = ?2 %s AND person_id = ?3 AND at BETWEEN ?4 AND ?5`, table, narrower)
+	for from := e.fromMS; ; {
 		var last sql.NullInt64
-		err := db.Reader.QueryRowContext(ctx, `SELECT max(at) FROM (SELECT at `+rows+` ORDER BY at LIMIT ?6)`, append(args, from, rowsPerErasure)...).Scan(&last)
+		err := db.Reader.QueryRowContext(ctx, `SELECT max(at) FROM (SELECT at `+rows+` ORDER BY at LIMIT ?6)`, append(e.owner, from, e.toMS, rowsPerErasure)...).Scan(&last)
 		if err != nil || !last.Valid {
 			return err
 		}
-		if err := db.Exec(ctx, `DELETE `+rows+` AND at <= ?6`, append(args, from, last.Int64)...); err != nil {
+		if err := db.Exec(ctx, `DELETE `+rows, append(e.owner, from, last.Int64)...); err != nil {
 			return err
 		}
 		from = last.Int64
