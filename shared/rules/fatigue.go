@@ -33,7 +33,7 @@ type Signs struct {
 func (s Signs) Points() int {
 	points := 0
 	for _, sign := range []bool{s.SlowerHeart, s.SlowerBreathing, s.HigherHRV, s.AtWheelS >= longDriveS} {
-		points += int(*oneIf(sign))
+		points += int(oneIf(sign))
 	}
 	if s.AtWheelS >= tooLongDriveS {
 		points += 2

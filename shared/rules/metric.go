@@ -39,32 +39,40 @@ type second struct {
 	signs  *Signs
 }
 
-func (m Metric) of(s second) *float64 {
-	switch {
-	case m == HeartRateBPM:
-		return s.AlertHRBPM()
-	case m == BreathingPerMin:
-		return s.RRPerMin
-	case m == PauseS:
-		return s.pauseS
-	case m == Fault:
-		return oneIf(s.State == wire.StateFault)
-	case m == Absent && s.State != wire.StateFault && s.State != wire.StateSettling:
-		return oneIf(s.State == wire.StateAbsent)
-	case m == Unread && s.State != wire.StateFault:
-		return oneIf(s.State != wire.StateAbsent && s.AlertHRBPM() == nil)
-	case m == FatiguePoints && s.signs != nil:
-		return new(float64(s.signs.Points()))
-	default:
-		return nil
+func (m Metric) of(s *second) (value float64, known bool) {
+	switch m {
+	case HeartRateBPM:
+		return valueOf(s.AlertHRBPM())
+	case BreathingPerMin:
+		return valueOf(s.RRPerMin)
+	case PauseS:
+		return valueOf(s.pauseS)
+	case Fault:
+		return oneIf(s.State == wire.StateFault), true
+	case Absent:
+		return oneIf(s.State == wire.StateAbsent), s.State != wire.StateFault && s.State != wire.StateSettling
+	case Unread:
+		return oneIf(s.State != wire.StateAbsent && s.AlertHRBPM() == nil), s.State != wire.StateFault
+	case FatiguePoints:
+		if s.signs != nil {
+			return float64(s.signs.Points()), true
+		}
 	}
+	return 0, false
 }
 
-func oneIf(holds bool) *float64 {
-	if holds {
-		return new(1.0)
+func valueOf(optional *float64) (value float64, known bool) {
+	if optional == nil {
+		return 0, false
 	}
-	return new(0.0)
+	return *optional, true
+}
+
+func oneIf(holds bool) float64 {
+	if holds {
+		return 1
+	}
+	return 0
 }
 
 // lasting is true of the metrics whose rules count long stretches of nothing.

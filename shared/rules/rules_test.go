@@ -183,3 +183,12 @@ func TestAfterALongBlindTimeAnEpisodeHasANewStart(t *testing.T) {
 		t.Fatalf("got %+v", last)
 	}
 }
+
+func BenchmarkStep(b *testing.B) {
+	var state rules.State
+	preset, reading := rules.HomeCare(), vitals(1, 70, 14)[0]
+	for b.Loop() {
+		reading.TimeS++
+		state.Step(preset, reading)
+	}
+}

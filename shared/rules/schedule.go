@@ -25,7 +25,8 @@ func (s Schedule) Includes(at time.Time) bool {
 	if s == (Schedule{}) {
 		return true
 	}
-	clock, day := at.Format(clockLayout), at.Weekday()
+	hour, minute, _ := at.Clock()
+	clock, day := string([]byte{'0' + byte(hour/10), '0' + byte(hour%10), ':', '0' + byte(minute/10), '0' + byte(minute%10)}), at.Weekday()
 	switch {
 	case s.From == s.To, s.From <= clock && (clock < s.To || s.To < s.From):
 	case s.To < s.From && clock < s.To:

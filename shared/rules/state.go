@@ -3,7 +3,6 @@ package rules
 import (
 	"encoding/json"
 	"fmt"
-	"maps"
 	"slices"
 
 	"github.com/farpulse/farpulse/shared/wire"
@@ -32,9 +31,36 @@ type Condition struct {
 // State is what the rules remember of one stream. The zero value is a new stream.
 type State struct {
 	nextS int64
-	rules map[string]progress
+	slots []slot
 	pause pause
 	trip  trip
+}
+
+// slot is one rule's progress. After JSON it has only its key, until the next step.
+type slot struct {
+	key  string
+	rule Rule
+	progress
+}
+
+func (s *State) progressOf(key string) progress {
+	if i := slices.IndexFunc(s.slots, func(old slot) bool { return old.key == key }); i >= 0 {
+		return s.slots[i].progress
+	}
+	return progress{}
+}
+
+// align gives each rule the slot of the same index, and forgets the rules that have been taken away.
+func (s *State) align(rules []Rule) {
+	if slices.EqualFunc(s.slots, rules, func(old slot, rule Rule) bool { return old.rule == rule }) {
+		return
+	}
+	slots := make([]slot, len(rules))
+	for i, rule := range rules {
+		key := rule.key()
+		slots[i] = slot{key, rule, s.progressOf(key)}
+	}
+	s.slots = slots
 }
 
 type progress struct {
@@ -64,19 +90,14 @@ func (s *State) Step(rules []Rule, reading wire.Reading) []Condition {
 	if slices.ContainsFunc(rules, func(r Rule) bool { return r.Metric == FatiguePoints }) {
 		second.signs = s.trip.step(reading)
 	}
-	before := s.rules
-	s.rules = make(map[string]progress, len(rules)) // forgets the rules that have been taken away
-	var conditions []Condition
-	var undecided []Kind
-	for _, rule := range rules {
-		key, onDuty := rule.key(), rule.During.Includes(reading.Time)
-		p := before[key]
-		released := p.step(rule, second, onDuty)
-		if p != (progress{}) {
-			s.rules[key] = p
-		}
-		if p.Holds || released {
-			conditions = merge(conditions, p.condition(rule, second))
+	s.align(rules)
+	conditions := make([]Condition, 0, len(rules))
+	undecided := make([]Kind, 0, MaxRules)
+	for i := range rules {
+		rule, p := &rules[i], &s.slots[i].progress
+		onDuty := rule.During.Includes(reading.Time)
+		if released := p.step(rule, &second, onDuty); p.Holds || released {
+			conditions = merge(conditions, p.condition(rule, &second))
 		} else if onDuty {
 			undecided = append(undecided, rule.Kind)
 		}
@@ -86,8 +107,8 @@ func (s *State) Step(rules []Rule, reading wire.Reading) []Condition {
 	})
 }
 
-func (p progress) condition(rule Rule, at second) Condition {
-	condition := Condition{Rule: rule, Holds: p.Holds, SinceS: p.SinceS, Value: p.Value}
+func (p *progress) condition(rule *Rule, at *second) Condition {
+	condition := Condition{Rule: *rule, Holds: p.Holds, SinceS: p.SinceS, Value: p.Value}
 	if rule.Metric == FatiguePoints && at.signs != nil {
 		condition.Signs = *at.signs
 	}
@@ -95,12 +116,13 @@ func (p progress) condition(rule Rule, at second) Condition {
 }
 
 // step reports whether the second shows that the rule does not hold.
-func (p *progress) step(rule Rule, at second, onDuty bool) (released bool) {
-	value, timeS := rule.Metric.of(at), at.TimeS
+func (p *progress) step(rule *Rule, at *second, onDuty bool) (released bool) {
+	value, known := rule.Metric.of(at)
+	timeS := at.TimeS
 	if rule.Metric == BreathingPerMin && rule.Below && onDuty && at.PauseS != nil && *at.PauseS > 0 {
 		p.Onset.lead(timeS, rule.Metric.onsetLeeway()) // very slow breathing first shows as a pause
 	}
-	if value == nil {
+	if !known {
 		if p.Holds {
 			p.BlindS++
 		}
@@ -110,17 +132,17 @@ func (p *progress) step(rule Rule, at second, onDuty bool) (released bool) {
 		*p = progress{}
 	}
 	p.BlindS = 0
-	past := rule.pastLimit(*value)
+	past := rule.pastLimit(value)
 	if !onDuty {
 		p.Onset = run{}
 	} else if p.Onset.vote(timeS, past, rule.ForS, rule.Metric.onsetLeeway()) && !p.Holds {
 		p.Holds, p.SinceS = true, p.Onset.FirstS
 	}
 	if past {
-		p.Value, p.Release = *value, run{}
+		p.Value, p.Release = value, run{}
 		return false
 	}
-	if !p.Release.vote(timeS, rule.insideRelease(*value), rule.ReleaseForS, rateLeeway()) {
+	if !p.Release.vote(timeS, rule.insideRelease(value), rule.ReleaseForS, rateLeeway()) {
 		return false
 	}
 	*p = progress{Release: p.Release}
@@ -130,16 +152,16 @@ func (p *progress) step(rule Rule, at second, onDuty bool) (released bool) {
 // Resumed gives the state of a stream that begins gapS seconds after this one ended.
 // A trip, and the hours of an absence, go on through a short restart. All else starts anew.
 func (s *State) Resumed(rules []Rule, gapS int64) *State {
-	next := &State{rules: map[string]progress{}}
+	next := &State{}
 	if gapS < 0 || gapS >= breakS {
 		return next
 	}
 	endS := max(s.nextS-1, 0)
 	next.trip = s.trip.shifted(-endS - gapS)
 	for _, rule := range rules {
-		if onset := s.rules[rule.key()].Onset; onset.For > 0 && rule.Metric.lasting() {
+		if onset := s.progressOf(rule.key()).Onset; onset.For > 0 && rule.Metric.lasting() {
 			onset.FirstS, onset.LastS = onset.FirstS-endS, onset.LastS-endS
-			next.rules[rule.key()] = progress{Onset: onset}
+			next.slots = append(next.slots, slot{key: rule.key(), progress: progress{Onset: onset}})
 		}
 	}
 	return next
@@ -147,7 +169,10 @@ func (s *State) Resumed(rules []Rule, gapS int64) *State {
 
 // merge keeps one condition of a kind: the most severe, from the earliest start.
 func merge(conditions []Condition, next Condition) []Condition {
-	i := slices.IndexFunc(conditions, func(c Condition) bool { return c.Rule.Kind == next.Rule.Kind })
+	i := len(conditions) - 1
+	for i >= 0 && conditions[i].Rule.Kind != next.Rule.Kind {
+		i--
+	}
 	if i < 0 {
 		return append(conditions, next)
 	}
@@ -165,7 +190,7 @@ func merge(conditions []Condition, next Condition) []Condition {
 // Clone gives a state that can be stepped apart from s.
 func (s *State) Clone() *State {
 	clone := *s
-	clone.rules = maps.Clone(s.rules)
+	clone.slots = slices.Clone(s.slots)
 	return &clone
 }
 
@@ -179,7 +204,13 @@ type storedState struct {
 
 // MarshalJSON writes the state with its format's version.
 func (s State) MarshalJSON() ([]byte, error) {
-	return json.Marshal(storedState{Version: stateVersion, NextS: s.nextS, Rules: s.rules, Pause: s.pause, Trip: s.trip})
+	stored := storedState{Version: stateVersion, NextS: s.nextS, Rules: map[string]progress{}, Pause: s.pause, Trip: s.trip}
+	for _, slot := range s.slots {
+		if slot.progress != (progress{}) {
+			stored.Rules[slot.key] = slot.progress
+		}
+	}
+	return json.Marshal(stored)
 }
 
 // UnmarshalJSON reads the state, and refuses that of a later release.
@@ -191,6 +222,9 @@ func (s *State) UnmarshalJSON(text []byte) error {
 	if stored.Version > stateVersion {
 		return fmt.Errorf("the rules' state has version %d, but this program reads up to %d; upgrade Farpulse", stored.Version, stateVersion)
 	}
-	*s = State{nextS: stored.NextS, rules: stored.Rules, pause: stored.Pause, trip: stored.Trip}
+	*s = State{nextS: stored.NextS, pause: stored.Pause, trip: stored.Trip}
+	for key, p := range stored.Rules {
+		s.slots = append(s.slots, slot{key: key, progress: p})
+	}
 	return nil
 }
