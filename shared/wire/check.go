@@ -5,7 +5,12 @@ import (
 	"fmt"
 	"strings"
 	"time"
+	"unicode"
+	"unicode/utf8"
 )
+
+// MaxTextBytes bounds each text of a [Health] or a [Signal].
+const MaxTextBytes = 400
 
 const (
 	maxWordBytes = 64
@@ -40,6 +45,31 @@ func checkWord(name, word string) error {
 	}
 	if len(word) > maxWordBytes || strings.ContainsFunc(word, foreign) || strings.HasPrefix(word, "-") {
 		return fmt.Errorf("%s %.32q must be at most %d letters, digits, _ or -, and not start with -", name, word, maxWordBytes)
+	}
+	return nil
+}
+
+func checkText(name, text string) error {
+	if len(text) > MaxTextBytes || !utf8.ValidString(text) || strings.ContainsFunc(text, unicode.IsControl) {
+		return fmt.Errorf("%s %.32q must be one line of at most %d bytes of UTF-8", name, text, MaxTextBytes)
+	}
+	return nil
+}
+
+// FitText makes any text fit for a [Health] or a [Signal]: one line of at most [MaxTextBytes].
+func FitText(text string) string {
+	const cut = "…"
+	apart := func(r rune) bool { return unicode.IsControl(r) || unicode.IsSpace(r) }
+	text = strings.Join(strings.FieldsFunc(strings.ToValidUTF8(text, "?"), apart), " ")
+	if len(text) <= MaxTextBytes {
+		return text
+	}
+	return strings.ToValidUTF8(text[:MaxTextBytes-len(cut)], "") + cut
+}
+
+func checkCount(name string, count int64) error {
+	if count < 0 || count > maxCount {
+		return fmt.Errorf("%s is %d, outside 0 to %d", name, count, int64(maxCount))
 	}
 	return nil
 }

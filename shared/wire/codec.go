@@ -32,16 +32,24 @@ func Encode(message Message) ([]byte, error) {
 
 // Decode parses and validates a payload. It does not check the signature: see
 // [Verify]. Beside an error it returns the fields that could be read, so that
-// the receiver can name the message that it rejects.
+// the receiver can name the message that it rejects. The [Health] and
+// [Signal] of a [Data] are valid or nil, and never the cause of an error.
 func Decode[M Message](payload []byte) (M, error) {
 	var message M
 	if err := checkSize(len(payload)); err != nil {
 		return message, err
 	}
-	if err := json.Unmarshal(payload, &message); err != nil {
+	if err := unmarshal(payload, &message); err != nil {
 		return message, fmt.Errorf("not a Farpulse JSON message: %w", err)
 	}
 	return message, message.Validate()
+}
+
+func unmarshal(payload []byte, message any) error {
+	if data, ok := message.(*Data); ok {
+		return unmarshalData(payload, data)
+	}
+	return json.Unmarshal(payload, message)
 }
 
 func checkSize(size int) error {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 )
 
 // Version is the "v" of every message.
@@ -40,9 +41,14 @@ type Data struct {
 	Phase    []Phase   `json:"phase,omitempty"`
 	// Goodbye says that the edge stops on purpose after this message.
 	Goodbye bool `json:"goodbye,omitempty"`
+	// Health and Signal are of the moment of sending, so a repeat may bear others or none.
+	Health *Health `json:"health,omitempty"`
+	Signal *Signal `json:"signal,omitempty"`
+	// ReportFault says why [Decode] dropped the Health or the Signal. The rest is good all the same.
+	ReportFault error `json:"-"`
 }
 
-// Validate checks the message and all that it carries.
+// Validate checks the message and all that it carries, but for Health and Signal, which have their own.
 func (d Data) Validate() error {
 	if err := errors.Join(checkVersion(d.Version), checkID("device", d.Device), checkID("boot", d.Boot)); err != nil {
 		return err
@@ -105,6 +111,13 @@ type Settings struct {
 	// Method is the heart-rate method to show; empty leaves the edge's own choice.
 	Method Method `json:"method,omitempty"`
 	Watch  *Watch `json:"watch,omitempty"`
+	// SignalForS asks for [Signal] for this long, from when the edge first gets this revision.
+	SignalForS int `json:"signal_for_s,omitempty"`
+}
+
+// SignalFor is SignalForS within 0 and [MaxSignalForS]. No value is refused, since the rules would go with it.
+func (s Settings) SignalFor() time.Duration {
+	return time.Duration(min(max(s.SignalForS, 0), MaxSignalForS)) * time.Second
 }
 
 // Watch is what an edge needs to raise alarms by itself.
