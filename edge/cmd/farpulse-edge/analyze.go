@@ -65,7 +65,7 @@ func (c *analyzeCmd) Run(ctx context.Context, streams console) error {
 }
 
 func (c *analyzeCmd) report(input source, out, stderr io.Writer) report {
-	heading := fmt.Sprintf("%s\n%s", input.title, describeProfile(input.Profile()))
+	heading := fmt.Sprintf("%s\n%s", input.title, input.Profile().InWords())
 	if method := c.Source.Processing.Method; input.Profile().Kind != radar.KindRates {
 		heading += fmt.Sprintf("; method %s", method)
 	} else if method != wire.MethodAuto {

@@ -63,6 +63,9 @@ type processingFlags struct {
 	Clutter      *string     `enum:"mean,iir" placeholder:"NAME" help:"How still echoes are removed: ${enum}."`
 	Demodulation *string     `enum:"arctan,dacm" placeholder:"NAME" help:"How I and Q become phase: ${enum}."`
 	Zone         zone        `placeholder:"NEAR:FAR" help:"Where the subject is, in metres from the radar."`
+
+	// compare is no flag: run sets it.
+	compare func() bool
 }
 
 func (f processingFlags) pipeline(profile radar.Profile) (*claims.Processor, error) {
@@ -77,7 +80,7 @@ func (f processingFlags) pipeline(profile radar.Profile) (*claims.Processor, err
 	}
 	return claims.New(profile, pipeline.Options{
 		Method: f.Method, Filter: given(f.Filter), Clutter: given(f.Clutter), Demodulation: given(f.Demodulation),
-		ZoneNearM: f.Zone.nearM, ZoneFarM: f.Zone.farM,
+		ZoneNearM: f.Zone.nearM, ZoneFarM: f.Zone.farM, Compare: f.compare,
 	})
 }
 

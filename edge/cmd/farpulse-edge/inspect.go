@@ -68,7 +68,7 @@ func (c *inspectCmd) Run(ctx context.Context, streams console) error {
 		}
 	}
 	row("Format", found.Format+", "+found.Layout)
-	row("Radar", describeProfile(file.Profile()))
+	row("Radar", file.Profile().InWords())
 	if found.DurationS != nil {
 		row("Frames", fmt.Sprintf("%d over %g s, at most %g s apart", found.Frames, *found.DurationS, *found.LongestGapS))
 	} else {

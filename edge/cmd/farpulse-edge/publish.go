@@ -3,11 +3,13 @@ package main
 import (
 	"context"
 	"io"
+	"log/slog"
 	"os"
 	"time"
 
 	"github.com/farpulse/farpulse/edge/internal/agent"
 	"github.com/farpulse/farpulse/edge/internal/alarm"
+	"github.com/farpulse/farpulse/edge/internal/health"
 	"github.com/farpulse/farpulse/edge/internal/identity"
 	"github.com/farpulse/farpulse/edge/internal/uplink"
 	"github.com/farpulse/farpulse/shared/wire"
@@ -22,6 +24,12 @@ type publisher struct {
 	enrolment wire.Enrolment
 	onAlert   string
 	output    io.Writer
+
+	radar    health.Radar
+	demand   *health.Demand
+	troubles *health.Troubles
+	// alarmLog is not overheard by troubles, for an alarm tells of a person.
+	alarmLog *slog.Logger
 }
 
 // publish runs the agent, whose source and spool are open.
@@ -35,7 +43,9 @@ func (p publisher) publish(ctx context.Context) error {
 			return err
 		}
 	}
-	p.Link = link
+	watch := health.NewWatch(p.radar, p.demand)
+	link.Reporter = &health.Reporter{Version: version, Started: p.Plan.Started, VitalsOnly: p.VitalsOnly, Watch: watch, Troubles: p.troubles}
+	p.Link, p.Observer = link, watch
 	report := func(alarm.Change) {}
 	if p.onAlert != "" {
 		var stop func()
@@ -44,7 +54,7 @@ func (p publisher) publish(ctx context.Context) error {
 		}.Start()
 		defer stop()
 	}
-	p.Alarm = alarm.New(p.Vehicle, time.Local, report, p.Log)
+	p.Alarm = alarm.New(p.Vehicle, time.Local, report, p.alarmLog)
 
 	err := p.Run(ctx)
 	if err == nil || ctx.Err() == nil {

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/farpulse/farpulse/edge/internal/agent"
+	"github.com/farpulse/farpulse/edge/internal/health"
 	"github.com/farpulse/farpulse/edge/internal/identity"
 	"github.com/farpulse/farpulse/edge/internal/radar/live"
 	"github.com/farpulse/farpulse/edge/internal/radar/tape"
@@ -66,8 +67,10 @@ func (c *runCmd) Run(ctx context.Context, streams console, host machine) error {
 	}
 	edge := publisher{identity: id, enrolment: enrolment, onAlert: c.OnAlert, output: streams.err, Agent: agent.Agent{
 		Device: enrolment.Device, Vehicle: enrolment.Vehicle, Method: c.Source.Processing.Method, VitalsOnly: c.Mode == "vitals",
-		Plan: agent.Plan{Started: time.Now(), Speed: float64(c.Speed)}, Log: slog.New(slog.NewTextHandler(streams.err, nil)),
+		Plan: agent.Plan{Started: time.Now(), Speed: float64(c.Speed)},
 	}}
+	edge.troubles, edge.demand, edge.alarmLog = &health.Troubles{}, &health.Demand{}, slog.New(slog.NewTextHandler(streams.err, nil))
+	edge.Log, c.Source.Processing.compare = edge.troubles.Tap(edge.alarmLog), edge.demand.Open
 	if c.Radar.Model != "" {
 		return c.runLive(ctx, edge, host)
 	}
@@ -84,7 +87,7 @@ func (c *runCmd) Run(ctx context.Context, streams console, host machine) error {
 			return err
 		}
 	}
-	edge.Source, edge.Plan.LengthS = input, input.lengthS
+	edge.Source, edge.Plan.LengthS, edge.radar = input, input.lengthS, input.watched
 	if edge.Spool, err = spool.Open(c.Data, edge.Device, c.SpoolMB*1e6); err != nil {
 		return err
 	}
@@ -107,6 +110,7 @@ func (c *runCmd) runLive(ctx context.Context, edge publisher, host machine) erro
 		return err
 	}
 	source := live.Start(ctx, driver, edge.Log)
+	edge.radar = health.Radar{Name: c.Radar.Model, Status: source.Status}
 	if edge.Source = source; file != nil {
 		edge.Source = tape.Record(source, source.Started(), file, c.RecordMB*1e6, func(err error) {
 			edge.Log.Warn("the recording has stopped, and measuring goes on", "file", file.Name(), "cause", err.Error())

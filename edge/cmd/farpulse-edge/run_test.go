@@ -16,6 +16,9 @@ import (
 
 // distinct sorts messages and drops exact repeats. A repeat that differs stays, as a doubled row.
 func distinct(received []wire.Data) []wire.Data {
+	for i := range received {
+		received[i].Health = nil // it is of the moment of sending
+	}
 	slices.SortFunc(received, func(a, b wire.Data) int { return cmp.Compare(a.Seq, b.Seq) })
 	return slices.CompactFunc(received, func(a, b wire.Data) bool { return reflect.DeepEqual(a, b) })
 }
@@ -75,8 +78,16 @@ func TestASimulationFollowsSettingsUntilCtrlC(t *testing.T) {
 		}
 	}
 	edge.Await("the default method", latestIs(wire.MethodAuto))
-	cloud.Send(wire.SettingsTopic("room1"), wire.Settings{Version: wire.Version, Device: "room1", Revision: 1, Method: wire.MethodFFT}, enrolment.Secret)
+	cloud.Send(wire.SettingsTopic("room1"), wire.Settings{Version: wire.Version, Device: "room1", Revision: 1, Method: wire.MethodFFT, SignalForS: 600}, enrolment.Secret)
 	edge.Await("the new method", latestIs(wire.MethodFFT))
+	edge.Await("a signal with a profile and the methods' rates", func() bool {
+		return slices.ContainsFunc(cloud.Received(), func(data wire.Data) bool {
+			return data.Signal != nil && data.Signal.Profile != nil && len(data.Signal.Methods) == 5 && data.Signal.Methods[2].HRBPM != nil
+		})
+	})
+	if told := cloud.Received()[0].Health; told == nil || told.SendsPhase || told.Version != version || !strings.HasPrefix(told.Radar, "simulator: uwb-rf") {
+		t.Errorf("its first health is %+v", told)
+	}
 	if edge.Signal(os.Interrupt); edge.Wait() != 0 || strings.Contains(edge.Output(), "WARN") {
 		t.Error(edge.Output())
 	}

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/farpulse/farpulse/edge/internal/agent"
+	"github.com/farpulse/farpulse/edge/internal/health"
 	"github.com/farpulse/farpulse/edge/internal/pipeline"
 	"github.com/farpulse/farpulse/edge/internal/radar"
 	"github.com/farpulse/farpulse/edge/internal/radar/live"
@@ -29,6 +30,8 @@ type source struct {
 	title string
 	// file is nil for a simulation.
 	file *recording.File
+	// watched names it without a path, which may hold a person's name.
+	watched health.Radar
 	// lengthS is the last second to measure; 0 if that is not known.
 	lengthS int64
 }
@@ -49,7 +52,10 @@ func (f sourceFlags) check(path, pathUsage string) error {
 func (f sourceFlags) open(path string) (source, error) {
 	if path != "" {
 		file, err := f.Input.open(path)
-		return source{Source: file, title: path, file: file, lengthS: int64(f.Seconds)}, err
+		if err != nil {
+			return source{}, err
+		}
+		return source{Source: file, title: path, file: file, lengthS: int64(f.Seconds), watched: watchedAs("recording", file.Describe(), file.Counters)}, nil
 	}
 	scenario, err := sim.Load(f.Simulate)
 	if err != nil {
@@ -59,11 +65,19 @@ func (f sourceFlags) open(path string) (source, error) {
 		scenario.Seed = *f.Seed
 	}
 	simulation, err := sim.New(scenario)
+	if err != nil {
+		return source{}, err
+	}
 	s := source{Source: simulation, title: fmt.Sprintf("Simulated, not a real person: %s, seed %d", f.Simulate, scenario.Seed), lengthS: int64(f.Seconds)}
+	s.watched = watchedAs("simulator", radar.Description{Profile: simulation.Profile()}, simulation.Counters)
 	if scenario.DurationS > 0 {
 		s.endBy(max(1, scenario.DurationS))
 	}
-	return s, err
+	return s, nil
+}
+
+func watchedAs(name string, description radar.Description, counters func() radar.Counters) health.Radar {
+	return health.Radar{Name: name, Description: description, Status: func() live.Status { return live.Status{Counters: counters()} }}
 }
 
 // processor follows a tape through its radar's faults and changes. report hears why a part of one cannot be measured.

@@ -41,32 +41,3 @@ func describeErrors(c radar.Counters) (faults []string) {
 	}
 	return faults
 }
-
-// describeProfile leaves out what is not known.
-func describeProfile(p radar.Profile) string {
-	switch p.Kind {
-	case "":
-		return "none connected"
-	case radar.KindRates:
-		return "the module's own rates"
-	case radar.KindNoPhase:
-		return "neither phase nor rates"
-	}
-	text := string(p.Kind)
-	if p.FrameRateHz != 0 {
-		text += fmt.Sprintf(" at %.6g Hz", p.FrameRateHz)
-	}
-	if p.CarrierGHz != 0 {
-		text += fmt.Sprintf(", %.4g GHz", p.CarrierGHz)
-	}
-	if p.HasRange() && p.Samples != 0 {
-		text += fmt.Sprintf(", %d samples", p.Samples)
-	}
-	if p.HasRange() && p.BinM != 0 {
-		text += fmt.Sprintf(" from %.2f to %.2f m", p.FirstBinM, p.FirstBinM+float64(p.Samples-1)*p.BinM)
-	}
-	if p.Antennas > 1 {
-		text += fmt.Sprintf(", %d antennas", p.Antennas)
-	}
-	return text
-}

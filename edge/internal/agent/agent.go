@@ -41,10 +41,13 @@ type Agent struct {
 	Method     wire.Method
 	VitalsOnly bool
 	Plan       Plan
-	Spool      *spool.Spool
-	Link       Link
+	// Without a Link there is no cloud, and nothing is spooled.
+	Spool *spool.Spool
+	Link  Link
 	// Alarm, if there is one, judges each reading before it is spooled.
 	Alarm *alarm.Alarm
+	// Observer may be nil.
+	Observer Observer
 	// Vehicle holds until the cloud's settings say. A vehicle says goodbye when it stops.
 	Vehicle bool
 	Log     *slog.Logger
@@ -53,6 +56,10 @@ type Agent struct {
 // Run returns nil once the source has ended and the cloud has stored all of
 // it. If the context ends first, it returns the context's error.
 func (a Agent) Run(ctx context.Context) error {
+	if a.Link == nil {
+		stream := spool.Stream{Boot: "local"}
+		return a.measure(ctx, a.feeder(stream, a.Plan.start(time.Time{})))
+	}
 	// The link outlives a signal, to carry the goodbye.
 	linkCtx, stopLink := context.WithCancel(context.WithoutCancel(ctx))
 	ctx, stop := context.WithCancelCause(ctx)
@@ -106,21 +113,33 @@ func (a Agent) feed(ctx context.Context, status spool.Status) (spool.Stream, err
 	if a.Plan.Recording != "" {
 		start = a.Plan.resumedStart(start, stream.TimeS)
 	}
-	a.Log.Info("measuring", "origin", a.Source.Origin(), "boot", stream.Boot, "from_second", stream.TimeS+1)
-	method := cmp.Or(a.Method, wire.MethodAuto)
-	f := &feeder{
-		plan: a.Plan, spool: a.Spool, stream: stream, processor: a.Processor, alarm: a.Alarm, log: a.Log,
-		ownMethod: method, method: method, reported: status,
-		stamper: Stamper{Device: a.Device, Boot: stream.Boot, Origin: a.Source.Origin(), Start: start, Seq: stream.Seq, VitalsOnly: a.VitalsOnly},
-	}
+	f := a.feeder(stream, start)
+	f.spool, f.reported = a.Spool, status
 	if err := f.followSettings(status); err != nil {
 		return stream, err
 	}
-	err = Measure(ctx, a.Source, a.Processor, a.Plan.LengthS, func(second pipeline.Second) error { return f.add(ctx, second) })
+	return stream, a.measure(ctx, f)
+}
+
+func (a Agent) feeder(stream spool.Stream, start time.Time) *feeder {
+	a.Log.Info("measuring", "origin", a.Source.Origin(), "boot", stream.Boot, "from_second", stream.TimeS+1)
+	method := cmp.Or(a.Method, wire.MethodAuto)
+	return &feeder{
+		plan: a.Plan, stream: stream, processor: a.Processor, alarm: a.Alarm, observer: a.Observer, log: a.Log, ownMethod: method, method: method,
+		stamper: Stamper{Device: a.Device, Boot: stream.Boot, Origin: a.Source.Origin(), Start: start, Seq: stream.Seq, VitalsOnly: a.VitalsOnly},
+	}
+}
+
+func (a Agent) measure(ctx context.Context, f *feeder) error {
+	processor := a.Processor
+	if a.Observer != nil {
+		processor = observed{processor, a.Observer}
+	}
+	err := Measure(ctx, a.Source, processor, a.Plan.LengthS, func(second pipeline.Second) error { return f.add(ctx, second) })
 	if flushErr := f.flush(); flushErr != nil && (err == nil || errors.Is(err, context.Canceled)) {
 		err = flushErr
 	}
-	return stream, err
+	return err
 }
 
 func (a Agent) conclude(streamNumber uint64) error {

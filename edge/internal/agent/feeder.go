@@ -26,7 +26,7 @@ const (
 	reportDropsEvery = 10 * time.Minute
 )
 
-// feeder paces seconds into the spool.
+// feeder paces seconds into the spool, if it has one.
 type feeder struct {
 	plan      Plan
 	spool     *spool.Spool
@@ -34,6 +34,7 @@ type feeder struct {
 	stamper   Stamper
 	processor Processor
 	alarm     *alarm.Alarm
+	observer  Observer
 	log       *slog.Logger
 
 	ownMethod, method wire.Method
@@ -62,7 +63,7 @@ func (f *feeder) add(ctx context.Context, second pipeline.Second) error {
 	if len(f.batch) == 0 {
 		f.batchBegan = time.Now()
 	}
-	f.take(message)
+	f.take(second, message)
 	if len(f.batch) < maxBatchMessages && time.Since(f.batchBegan) < maxBatchAge {
 		return nil
 	}
@@ -85,17 +86,22 @@ func (f *feeder) addLive(ctx context.Context, second pipeline.Second) error {
 			return err
 		}
 	}
-	if f.take(f.stamper.Message(second)); age > liveBacklog && len(f.batch) < maxBatchMessages {
+	if f.take(second, f.stamper.Message(second)); age > liveBacklog && len(f.batch) < maxBatchMessages {
 		return nil
 	}
 	return f.flush()
 }
 
-func (f *feeder) take(message wire.Data) {
+func (f *feeder) take(second pipeline.Second, message wire.Data) {
 	if f.alarm != nil {
 		f.alarm.Judge(message.Readings[0])
 	}
-	f.batch = append(f.batch, message)
+	if f.observer != nil {
+		f.observer.Second(second)
+	}
+	if f.spool != nil {
+		f.batch = append(f.batch, message)
+	}
 }
 
 func (f *feeder) holdBack(ctx context.Context, nth int64, stamp time.Time) error {
@@ -134,7 +140,7 @@ func (f *feeder) flush() error {
 
 // awaitRoom holds an import back while the spool is half full: a file can wait, so it loses nothing.
 func (f *feeder) awaitRoom(ctx context.Context) error {
-	if !f.plan.Import() {
+	if f.spool == nil || !f.plan.Import() {
 		return nil
 	}
 	return awaitStatus(ctx, f.spool, func(status spool.Status) bool { return status.Bytes <= f.spool.MaxBytes()/2 })

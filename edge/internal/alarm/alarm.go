@@ -84,6 +84,9 @@ func (a *Alarm) Judge(reading wire.Reading) {
 	}
 }
 
+// Active gives the alarms that are on.
+func (a *Alarm) Active() map[rules.Kind]rules.Severity { return maps.Clone(a.active) }
+
 func (a *Alarm) raise(condition rules.Condition, wasOn bool) {
 	change := Change{Event: "opened", Kind: condition.Rule.Kind, Severity: condition.Rule.Severity, Summary: condition.Summary()}
 	if wasOn {

@@ -15,6 +15,8 @@ const (
 	clearMotionDB = 12
 	// More lost frames than this share are worth a word.
 	lossShare = 0.02
+
+	tooSoon = "too soon to tell; keep still"
 )
 
 // evidence is what the advice rests on.
@@ -29,6 +31,8 @@ func (e *evidence) add(second pipeline.Second) {
 	e.recent = append(e.recent[max(0, len(e.recent)+1-recentS):], second)
 }
 
+func (e *evidence) last() wire.Reading { return e.recent[len(e.recent)-1].Subject }
+
 // mostly tells whether more than half of the recent seconds pass the test.
 func (e *evidence) mostly(test func(wire.Reading) bool) bool {
 	count := 0
@@ -41,6 +45,9 @@ func (e *evidence) mostly(test func(wire.Reading) bool) bool {
 }
 
 func (e *evidence) advice(status live.Status) string {
+	if cure := cureFor(e.last().Reason); cure != "" {
+		return cure
+	}
 	advice := e.aim()
 	if others := len(e.recent[len(e.recent)-1].Others); others > 0 {
 		advice += fmt.Sprintf("; %d more in view, so give --zone NEAR:FAR to say who is meant", others)
@@ -51,8 +58,23 @@ func (e *evidence) advice(status live.Status) string {
 	return advice
 }
 
+// cureFor is for a radar that cannot be read at all, where no aiming helps.
+func cureFor(reason wire.Reason) string {
+	switch reason {
+	case wire.ReasonNoRadar:
+		return "the radar is unplugged, or its port cannot be opened; check its cable and power"
+	case wire.ReasonUnreadable:
+		return "something sends, but not this kind of radar; run 'farpulse-edge doctor' to find the right one"
+	case wire.ReasonRadarRefused:
+		return "the radar refuses its set-up; take its power away for a moment, and check --radar-cfg"
+	case wire.ReasonRadarUnsuitable:
+		return "the radar's firmware or settings give nothing to measure; 'farpulse-edge doctor' says why"
+	}
+	return ""
+}
+
 func (e *evidence) aim() string {
-	last := e.recent[len(e.recent)-1].Subject
+	last := e.last()
 	person := "person"
 	if last.RangeM != nil {
 		person = fmt.Sprintf("person at %.1f m", *last.RangeM)
@@ -65,12 +87,14 @@ func (e *evidence) aim() string {
 	switch {
 	case hasReason(wire.ReasonStuckModule), hasReason(wire.ReasonFrozenSignal):
 		return "the radar repeats itself, with no signal behind it; take its power away for a moment"
-	case isIn(wire.StateFault):
+	case isIn(wire.StateFault), last.Reason == wire.ReasonNoFrames:
 		return "the radar sends too seldom; check its cable, power and settings"
 	case hasRate && last.Method == wire.MethodModule:
 		return person + ", by the module's own estimates, which Farpulse cannot check"
 	case hasRate:
 		return person + ", good signal"
+	case hasReason(wire.ReasonNoEstimate):
+		return "the module has no estimate yet; keep still, and point it at the chest from 0.5 to 1.5 m"
 	case hasReason(wire.ReasonPeopleMerged):
 		return "two people are at the same distance; move the radar so that one is clearly nearer"
 	case isIn(wire.StateStill) && e.mostly(func(r wire.Reading) bool { return r.RRPerMin != nil }):
@@ -84,5 +108,5 @@ func (e *evidence) aim() string {
 	case isIn(wire.StateAbsent):
 		return "nobody in view; point the radar at the chest, from 0.5 to 1.5 m"
 	}
-	return "too soon to tell; keep still, and watch for longer with --seconds"
+	return tooSoon
 }

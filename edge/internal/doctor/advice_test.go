@@ -23,6 +23,9 @@ func TestAdviceRestsOnTheLastSeconds(t *testing.T) {
 		"nobody in view":                        {State: wire.StateAbsent},
 		"the radar repeats itself":              {State: wire.StateFault, Reason: wire.ReasonStuckModule},
 		"the radar sends too seldom":            {State: wire.StateFault, Reason: wire.ReasonNoFrames},
+		"the radar is unplugged":                {State: wire.StateFault, Reason: wire.ReasonNoRadar},
+		"the radar refuses":                     {State: wire.StateFault, Reason: wire.ReasonRadarRefused},
+		"the module has no estimate":            {State: wire.StateSettling, Reason: wire.ReasonNoEstimate},
 		"too soon":                              {State: wire.StateSettling},
 	} {
 		var seen evidence

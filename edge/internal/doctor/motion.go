@@ -9,7 +9,6 @@ import (
 	"gonum.org/v1/gonum/dsp/window"
 
 	"github.com/farpulse/farpulse/edge/internal/radar"
-	"github.com/farpulse/farpulse/shared/dsp"
 )
 
 const (
@@ -20,6 +19,8 @@ const (
 	dBPerMark  = 6
 	// What stays the same for this long, about one breath, is furniture.
 	memoryS = 4
+	// Of a faster radar's frames, only so many are looked at.
+	maxLooksHz = 25
 )
 
 // motionMap shows at which range something moves. It answers within a second, while a rate takes many.
@@ -30,10 +31,14 @@ type motionMap struct {
 	bins, still []complex128
 	power       []float64
 	frames      float64
+	// Every stride-th of the offered frames is taken. lastS is the time of the latest.
+	stride, offered int
+	lastS           float64
 }
 
 func newMotionMap(profile radar.Profile) *motionMap {
 	m := &motionMap{profile: profile, bins: make([]complex128, profile.Samples), still: make([]complex128, profile.Samples), power: make([]float64, profile.Samples)}
+	m.stride = max(1, int(math.Ceil(profile.FrameRateHz/maxLooksHz)))
 	if profile.Kind == radar.KindFMCW {
 		m.fft = fourier.NewCmplxFFT(profile.Samples)
 	}
@@ -41,6 +46,9 @@ func newMotionMap(profile radar.Profile) *motionMap {
 }
 
 func (m *motionMap) push(frame *radar.Frame) {
+	if m.offered, m.lastS = (m.offered+1)%m.stride, frame.TimeS; m.offered != 0 {
+		return
+	}
 	copy(m.bins, frame.IQ)
 	for i := range min(len(frame.RF), len(m.bins)) {
 		m.bins[i] = complex(frame.RF[i], 0)
@@ -49,11 +57,10 @@ func (m *motionMap) push(frame *radar.Frame) {
 		m.fft.Coefficients(m.bins, window.HannComplex(m.bins))
 	}
 	m.frames++
-	share := 1 / min(m.frames, memoryS*m.profile.FrameRateHz)
+	share := 1 / min(m.frames, memoryS*m.profile.FrameRateHz/float64(m.stride))
 	for i, bin := range m.bins {
 		m.still[i] += complex(share, 0) * (bin - m.still[i])
-		moved := bin - m.still[i]
-		m.power[i] += min(1, 2*share) * (real(moved)*real(moved) + imag(moved)*imag(moved) - m.power[i])
+		m.power[i] += min(1, 2*share) * (powerOf(bin-m.still[i]) - m.power[i])
 	}
 }
 
@@ -66,12 +73,11 @@ type motion struct {
 }
 
 func (m *motionMap) look() (seen motion) {
-	// A chest may fill half of a narrow window, so the noise is taken from well below the median.
-	noise := dsp.Quantile(m.power, 0.2)
+	noise := m.noise()
 	strip := slices.Repeat([]byte{stripMarks[0]}, stripColumns)
 	levels := make([]int, stripColumns)
 	for i, power := range m.power {
-		rangeM := m.profile.FirstBinM + float64(i)*m.profile.BinM
+		rangeM := m.rangeM(i)
 		if rangeM < 0 || rangeM >= stripReachM || noise <= 0 || power <= noise {
 			continue
 		}

@@ -48,16 +48,14 @@ func (v View) Watch(ctx context.Context, source *live.Source, seconds int) (stri
 	if w.seen.seconds == 0 {
 		return "", ctx.Err()
 	}
-	return w.seen.advice(source.Status()), nil
+	return strings.Replace(w.Advice(source.Status()), tooSoon, tooSoon+", and watch for longer with --seconds", 1), nil
 }
 
 // watch is one run of a view.
 type watch struct {
 	View
 	connected, lineOpen bool
-	// motion is nil for a radar without range.
-	motion *motionMap
-	seen   evidence
+	Scope
 }
 
 func (w *watch) take(frame *radar.Frame, seconds []pipeline.Second) {
@@ -66,27 +64,22 @@ func (w *watch) take(frame *radar.Frame, seconds []pipeline.Second) {
 			w.show(second)
 		}
 	}
-	switch event := frame.Event; {
-	case event == nil && !frame.ClaimOnly && w.motion != nil:
-		w.motion.push(frame)
-	case event != nil && event.Connected != nil:
+	w.Frame(frame)
+	if event := frame.Event; event != nil && event.Connected != nil {
 		w.endLine()
 		fmt.Fprintf(w.Out, "Connected: %s, %s\n", event.Connected.Format, event.Connected.Layout)
 		for _, note := range event.Connected.Notes {
 			fmt.Fprintf(w.Out, "Note: %s\n", note)
 		}
-		w.connected, w.motion = true, nil
-		if profile := event.Connected.Profile; profile.HasRange() {
-			w.motion = newMotionMap(profile)
-		}
+		w.connected = true
+		w.Connect(event.Connected.Profile)
 	}
 }
 
 func (w *watch) show(second pipeline.Second) {
-	w.seen.add(second)
+	w.Second(second)
 	parts := []string{fmt.Sprintf("%3d s", w.seen.seconds)}
 	if w.motion != nil {
-		w.seen.motion = w.motion.look()
 		parts = append(parts, w.seen.motion.String())
 	} else if len(second.Phase) > 0 {
 		positions := second.Phase[0].DisplacementMM

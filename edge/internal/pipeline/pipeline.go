@@ -32,6 +32,8 @@ type Options struct {
 	ZoneNearM, ZoneFarM float64
 	// Model replaces the shipped weights, to try newly trained ones.
 	Model *pulse.Model
+	// Compare, if set, is asked each second whether to fill [Second.Methods].
+	Compare func() bool
 }
 
 // Second is all that one second gave. Readings and phase have TimeS but no Time.
@@ -42,6 +44,8 @@ type Second struct {
 	Phase  []wire.Phase
 	// Estimate is the network's answer for the subject before any cut, for calibration.
 	Estimate *pulse.Estimate
+	// Methods holds the subject's heart rate by every method, while [Options.Compare] asks.
+	Methods []wire.MethodRate
 }
 
 // AtFault turns a reading into a fault. It keeps a pause that is under way, for
@@ -61,6 +65,7 @@ type Pipeline struct {
 	frontend *chest.Frontend
 	supply   supply
 	room     room
+	compare  func() bool
 	// endedS is the last whole second that has been given out.
 	endedS int64
 }
@@ -89,7 +94,7 @@ func New(profile radar.Profile, options Options) (*Pipeline, error) {
 		zone.nearM, zone.farM = math.Inf(-1), math.Inf(1)
 	}
 	p := &Pipeline{
-		profile: profile, frontend: frontend, room: room{zone: zone, ranged: profile.HasRange()},
+		profile: profile, frontend: frontend, compare: options.Compare, room: room{zone: zone, ranged: profile.HasRange()},
 		settings: vitals.Settings{Format: frontend.Format(), Ranged: profile.HasRange(), Model: options.Model, Filter: options.Filter},
 	}
 	// The filter must be good now, for a classical method may be chosen later.
@@ -155,6 +160,9 @@ func (p *Pipeline) endSecond() Second {
 	}
 	if o := p.room.watched(); o != nil {
 		second.Phase, second.Estimate = p.phase(o), o.result.Estimate
+		if p.compare != nil && p.compare() {
+			second.Methods = o.monitor.Compare(o.result)
+		}
 	}
 	return second
 }

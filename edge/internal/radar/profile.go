@@ -94,3 +94,32 @@ func (p Profile) Validate() error {
 	}
 	return errors.Join(faults...)
 }
+
+// InWords leaves out what is not known.
+func (p Profile) InWords() string {
+	switch p.Kind {
+	case "":
+		return "none connected"
+	case KindRates:
+		return "the module's own rates"
+	case KindNoPhase:
+		return "neither phase nor rates"
+	}
+	text := string(p.Kind)
+	if p.FrameRateHz != 0 {
+		text += fmt.Sprintf(" at %.6g Hz", p.FrameRateHz)
+	}
+	if p.CarrierGHz != 0 {
+		text += fmt.Sprintf(", %.4g GHz", p.CarrierGHz)
+	}
+	if p.HasRange() && p.Samples != 0 {
+		text += fmt.Sprintf(", %d samples", p.Samples)
+	}
+	if p.HasRange() && p.BinM != 0 {
+		text += fmt.Sprintf(" from %.2f to %.2f m", p.FirstBinM, p.FirstBinM+float64(p.Samples-1)*p.BinM)
+	}
+	if p.Antennas > 1 {
+		text += fmt.Sprintf(", %d antennas", p.Antennas)
+	}
+	return text
+}

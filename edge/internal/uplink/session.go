@@ -32,6 +32,7 @@ func (u *Uplink) connectAndServe(ctx context.Context) error {
 		return err
 	}
 	defer c.close()
+	defer u.connected.Store(false)
 	if !u.claiming() {
 		if err := u.admitted(); err != nil {
 			return err
@@ -61,6 +62,8 @@ func (u *Uplink) admitted() error {
 	if len(u.notices.said) == 0 {
 		u.log.Info("connected", "broker", u.enrolment.Broker, "device", u.enrolment.Device)
 	}
+	u.connected.Store(true)
+	u.Reporter.Repeat()
 	u.markTried()
 	return nil
 }
@@ -93,12 +96,16 @@ func (s *session) send(now time.Time) error {
 		s.notices.warnOnce("the broker is reachable but the cloud acknowledges nothing; readings stay in the spool. "+
 			"Check that farpulse-cloud is running on this broker, and that the enrolment code is from it", "broker", s.enrolment.Broker)
 	}
+	backlog, err := s.spool.Status()
+	if err != nil {
+		return err
+	}
 	topic, outbox := wire.DataTopic(s.enrolment.Device), s.connection.outbox
 	room := cap(outbox) - len(outbox)
 	offer := func(id spool.ID, payload func() []byte) {
 		if room > 0 && s.window.due(id, now) {
 			room--
-			outbox <- wire.Sign(payload(), topic, s.key)
+			outbox <- wire.Sign(s.withReports(payload(), backlog, now), topic, s.key)
 			s.window.sent(id, now)
 		}
 	}
@@ -106,6 +113,15 @@ func (s *session) send(now time.Time) error {
 		return err
 	}
 	return s.offerFresh(offer)
+}
+
+func (s *session) withReports(payload []byte, backlog spool.Status, now time.Time) []byte {
+	health, signal := s.Reporter.Due(backlog, now)
+	payload, err := wire.Attach(payload, health, signal)
+	if err != nil {
+		s.ignored.warnOnce("a report of health or signal is left off; the readings go on", "cause", err)
+	}
+	return payload
 }
 
 // offerFresh sends each new message once while the cloud is silent. A cloud
@@ -154,10 +170,19 @@ func (s *session) takeSettings(message mqtt.Message) error {
 	if cleared || beforeClaim {
 		return nil
 	}
-	if settings, ok := open[wire.Settings](s, "settings", message); ok {
-		return s.spool.SaveSettings(settings)
+	settings, ok := open[wire.Settings](s, "settings", message)
+	if !ok {
+		return nil
 	}
-	return nil
+	before, err := s.spool.Status()
+	if err != nil {
+		return err
+	}
+	// The broker delivers retained settings again with each connection.
+	if settings.Revision > before.SettingsRevision && settings.SignalFor() > 0 {
+		s.Reporter.AskSignal(settings.SignalFor())
+	}
+	return s.spool.SaveSettings(settings)
 }
 
 // open verifies and decodes a message. The signature covers the topic, and so the device.
@@ -179,6 +204,9 @@ func (s *session) settle(acks []wire.Ack, now time.Time) error {
 	rejections, err := s.spool.Settle(acks...)
 	if err != nil {
 		return err
+	}
+	if s.window.silentRounds > 0 {
+		s.Reporter.Repeat()
 	}
 	for _, ack := range acks {
 		for _, seq := range ack.Stored {

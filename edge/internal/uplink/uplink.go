@@ -15,6 +15,7 @@ import (
 	"net/url"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/farpulse/farpulse/edge/internal/identity"
@@ -37,8 +38,24 @@ func DefaultTiming() Timing {
 	return Timing{MinBackoff: 250 * time.Millisecond, MaxBackoff: 15 * time.Second, Resend: 5 * time.Second, Complain: 12 * time.Second}
 }
 
+// Reporter supplies the health and the signal that ride on messages, as [health.Reporter] does.
+type Reporter interface {
+	Due(backlog spool.Status, now time.Time) (*wire.Health, *wire.Signal)
+	Repeat()
+	AskSignal(period time.Duration)
+}
+
+type noReports struct{}
+
+func (noReports) Due(spool.Status, time.Time) (*wire.Health, *wire.Signal) { return nil, nil }
+func (noReports) Repeat()                                                  {}
+func (noReports) AskSignal(time.Duration)                                  {}
+
 // Uplink serves one device.
 type Uplink struct {
+	// Reporter may be replaced before Run.
+	Reporter Reporter
+
 	enrolment wire.Enrolment
 	// secret is the code's until identity is set.
 	secret   wire.Secret
@@ -53,6 +70,7 @@ type Uplink struct {
 	markTried func()
 	// acknowledged says that the present connection has brought an acknowledgement.
 	acknowledged bool
+	connected    atomic.Bool
 }
 
 // CheckBroker refuses an address that no retrying could reach.
@@ -71,7 +89,7 @@ func CheckBroker(broker string) error {
 func New(enrolment wire.Enrolment, queue *spool.Spool, timing Timing, log *slog.Logger) *Uplink {
 	u := &Uplink{
 		enrolment: enrolment, secret: enrolment.Secret, key: enrolment.Secret.SigningKey(), spool: queue, timing: timing, log: log,
-		notices: notices{log: log, said: map[string]bool{}}, tried: make(chan struct{}),
+		notices: notices{log: log, said: map[string]bool{}}, tried: make(chan struct{}), Reporter: noReports{},
 	}
 	u.markTried = sync.OnceFunc(func() { close(u.tried) })
 	return u
@@ -80,6 +98,9 @@ func New(enrolment wire.Enrolment, queue *spool.Spool, timing Timing, log *slog.
 // Tried is closed once the first attempt to connect has ended in anything but
 // an error from [Uplink.Run].
 func (u *Uplink) Tried() <-chan struct{} { return u.tried }
+
+// Connected tells whether the broker has accepted the device, which says nothing of the cloud behind it.
+func (u *Uplink) Connected() bool { return u.connected.Load() }
 
 // Run works until the context ends, and then returns nil. It fails only if the
 // spool does, or if the broker refuses a device that has never connected.

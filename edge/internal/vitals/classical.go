@@ -63,9 +63,13 @@ func (c *classical) forget() {
 	}
 }
 
-func (c *classical) estimate(breathsPerMin float64) (bpm float64, ok bool) {
+// estimate gives nil for no rate.
+func (c *classical) estimate(estimator *classic.Estimator, breathsPerMin float64) *float64 {
 	if float64(len(c.window)) < classicalMinS*c.rateHz {
-		return 0, false
+		return nil
 	}
-	return c.estimator.Estimate(c.window[max(0, len(c.window)-c.size()):], breathsPerMin)
+	if bpm, ok := estimator.Estimate(c.window[max(0, len(c.window)-c.size()):], breathsPerMin); ok {
+		return rounded(bpm, 10)
+	}
+	return nil
 }

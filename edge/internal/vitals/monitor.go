@@ -39,6 +39,11 @@ type Monitor struct {
 	machine   machineWatch
 	presence  presence
 	identity  identity
+	rivals    comparison
+
+	// seconds counts those taken, and breathsPerMin is the last one's.
+	seconds       int
+	breathsPerMin float64
 
 	last   chest.Sample
 	nextS  float64
@@ -86,6 +91,7 @@ func (m *Monitor) restart() {
 	m.filled = 0
 	m.breath.forget()
 	m.classical.forget()
+	m.rivals = comparison{}
 }
 
 func (m *Monitor) push(sample chest.Sample) {

@@ -55,7 +55,8 @@ func (m *Monitor) Second(echo chest.Echo) Result {
 		result.Alone = m.identity.alone()
 	}
 	merged := m.identity.merged(echo.Merged)
-	breathsPerMin := m.watchBreath(moving, calm, travelMM)
+	m.seconds++
+	m.breathsPerMin = m.watchBreath(moving, calm, travelMM)
 
 	result.Left = !echo.Merged && (echo.Left || (!m.settings.Ranged && m.presence.confirmed && m.presence.left(result.Estimate)))
 	result.Person = m.presence.confirmed && !result.Left
@@ -64,7 +65,7 @@ func (m *Monitor) Second(echo chest.Echo) Result {
 	case merged && result.Person:
 		result.Reading.Reason = wire.ReasonPeopleMerged
 	case result.Reading.State == wire.StateStill:
-		m.addRates(&result.Reading, result.Estimate, breathsPerMin)
+		m.addRates(&result.Reading, result.Estimate, m.breathsPerMin)
 	}
 	if result.Person && (m.pause.pauseS > 0 || (result.Reading.State == wire.StateStill && !merged)) {
 		result.Reading.PauseS = new(float64(m.pause.pauseS))
@@ -117,21 +118,21 @@ func (m *Monitor) addRates(reading *wire.Reading, estimate *pulse.Estimate, brea
 	if breathsPerMin > 0 {
 		reading.RRPerMin = rounded(breathsPerMin, 10)
 	}
-	var autoBPM *float64
-	if estimate.Confidence >= MinConfidence {
-		autoBPM = rounded(estimate.BPM, 10)
-	}
-	if reading.Method != wire.MethodAuto {
-		reading.AutoHRBPM = autoBPM
-		if bpm, ok := m.classical.estimate(breathsPerMin); ok {
-			reading.HRBPM = rounded(bpm, 10)
-		}
-	} else if autoBPM != nil {
-		reading.HRBPM, reading.HRConfidence = autoBPM, rounded(estimate.Confidence, 1000)
+	if autoBPM, confidence := autoRate(estimate); reading.Method == wire.MethodAuto {
+		reading.HRBPM, reading.HRConfidence = autoBPM, confidence
+	} else {
+		reading.AutoHRBPM, reading.HRBPM = autoBPM, m.classical.estimate(m.classical.estimator, breathsPerMin)
 	}
 	if reading.HRBPM != nil {
 		reading.Reason = ""
 	}
+}
+
+func autoRate(estimate *pulse.Estimate) (bpm, confidence *float64) {
+	if estimate.Confidence >= MinConfidence {
+		return rounded(estimate.BPM, 10), rounded(estimate.Confidence, 1000)
+	}
+	return nil, nil
 }
 
 func rounded(value, stepsPerUnit float64) *float64 {

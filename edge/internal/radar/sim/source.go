@@ -26,6 +26,7 @@ type Source struct {
 	draughts []*wobble
 	scene    []reflector
 	frames   int64
+	lost     int64
 	timeS    float64
 }
 
@@ -60,6 +61,11 @@ func (s *Source) Profile() radar.Profile { return s.sensor.profile }
 // Origin marks the data as simulated.
 func (s *Source) Origin() wire.Origin { return wire.OriginSimulated }
 
+// Counters tells how many frames were given and lost.
+func (s *Source) Counters() radar.Counters {
+	return radar.Counters{Frames: s.frames - s.lost, Lost: s.lost}
+}
+
 // Close does nothing.
 func (s *Source) Close() error { return nil }
 
@@ -82,6 +88,7 @@ func (s *Source) Next(frame *radar.Frame) error {
 			s.sensor.draw(frame, s.scene)
 			return nil
 		}
+		s.lost++
 	}
 }
 
