@@ -11,6 +11,7 @@ import (
 )
 
 type demoCmd struct {
+	Days      float64  `default:"7" help:"How many days of simulated past to begin with, from 0 to 31. Fewer start faster."`
 	Recording string   `type:"path" placeholder:"FILE" help:"Also replay this radar recording."`
 	EdgeFlags []string `arg:"" optional:"" help:"After --, flags for the 'farpulse-edge run' that replays the recording, such as --rate 20."`
 }
@@ -27,5 +28,5 @@ func (c *demoCmd) Run(ctx context.Context) error {
 	signal.Ignore(syscall.SIGPIPE)
 	ctx, stop := signal.NotifyContext(ctx, syscall.SIGHUP)
 	defer stop()
-	return demo.Run(ctx, demo.Options{CloudProgram: cloud, Recording: c.Recording, EdgeFlags: c.EdgeFlags, Out: os.Stdout})
+	return demo.Run(ctx, demo.Options{CloudProgram: cloud, Days: c.Days, Recording: c.Recording, EdgeFlags: c.EdgeFlags, Out: os.Stdout})
 }

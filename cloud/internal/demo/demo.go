@@ -14,47 +14,29 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"time"
+
+	"github.com/farpulse/farpulse/cloud/internal/demo/life"
+	"github.com/farpulse/farpulse/shared/wire"
 )
 
 const (
 	edgeName     = "farpulse-edge"
 	startTimeout = 2 * time.Minute
 	pollEvery    = 100 * time.Millisecond
+	maxDays      = 31
 )
 
 // Options says what to run.
 type Options struct {
 	// CloudProgram is the path of farpulse-cloud. The edge is sought beside it, then on PATH.
 	CloudProgram string
+	// Days is how long a past the simulated people have.
+	Days float64
 	// Recording, if set, is replayed by one more edge, which also gets EdgeFlags.
 	Recording string
 	EdgeFlags []string
 	Out       io.Writer
-}
-
-type device struct {
-	name, setting string
-	source        []string
-}
-
-func (o Options) devices() []device {
-	var devices []device
-	if o.Recording != "" {
-		devices = append(devices, device{"Recording", "home", append([]string{"--replay", o.Recording}, o.EdgeFlags...)})
-	}
-	for i, d := range []struct{ name, setting, scenario string }{
-		{"Room 1", "home", "sleeping"},
-		{"Room 2", "home", "seated"},
-		{"Room 3", "home", "racing-heart"},
-		{"Room 4", "home", "leaves-bed"},
-		{"Van 1", "vehicle", "driving"},
-		{"Van 2", "vehicle", "driving"},
-	} {
-		devices = append(devices, device{d.name, d.setting, []string{"--simulate", d.scenario, "--seed", strconv.Itoa(i + 1)}})
-	}
-	return devices
 }
 
 type demo struct {
@@ -62,23 +44,35 @@ type demo struct {
 	edgeProgram string
 	dir         string
 	log         *log.Logger
-	api         client
+	webhook     *webhook
 	children    *family
 	cloud       *child
+	// api has the operator's token. Every user has the one password.
+	api      client
+	password string
+	users    []user
+	// staff answers the alerts of a setting.
+	staff   map[string]client
+	devices []device
 }
 
 // Run shows the demo until ctx ends or a part fails to start. It leaves no
 // process and no file behind.
 func Run(ctx context.Context, options Options) (err error) {
-	d := &demo{Options: options, log: log.New(options.Out, "", 0), children: newFamily()}
+	if !(options.Days >= 0 && options.Days <= maxDays) {
+		return fmt.Errorf("--days is %g; give 0 to %d", options.Days, maxDays)
+	}
+	if _, err := os.Stat(options.Recording); options.Recording != "" && err != nil { // its edge would say so only after the wait for the past
+		return fmt.Errorf("cannot read the recording: %w", err)
+	}
+	d := &demo{Options: options, log: log.New(options.Out, "", 0), children: newFamily(), password: rand.Text()}
 	if d.edgeProgram, err = findEdge(options.CloudProgram); err != nil {
 		return err
 	}
-	webhook, err := listenForAlerts(d.log)
-	if err != nil {
+	if d.webhook, err = listenForAlerts(d.log); err != nil {
 		return err
 	}
-	defer webhook.close()
+	defer d.webhook.close()
 	if d.dir, err = os.MkdirTemp("", "farpulse-demo-"); err != nil {
 		return fmt.Errorf("cannot make a data directory (%w); set TMPDIR to a writable folder", err)
 	}
@@ -87,67 +81,106 @@ func Run(ctx context.Context, options Options) (err error) {
 		err = errors.Join(err, os.RemoveAll(d.dir))
 	}()
 
-	if err = d.run(ctx, webhook.url); ctx.Err() != nil {
+	if err = d.run(ctx); ctx.Err() != nil {
 		d.log.Print("\nStopping the demo and removing its data.")
 		return nil
 	}
 	return err
 }
 
-func (d *demo) run(ctx context.Context, webhookURL string) error {
-	d.log.Print("Starting the cloud and its devices...")
-	if err := d.startCloud(ctx, webhookURL); err != nil {
-		return err
+func (d *demo) run(ctx context.Context) error {
+	d.log.Print("Starting the cloud...")
+	for _, step := range []func(context.Context) error{d.startCloud, d.fill, d.startEdges, d.judgePast} {
+		if err := step(ctx); err != nil {
+			return err
+		}
 	}
-	if err := d.startEdges(ctx); err != nil {
-		return err
-	}
-	link, err := d.api.loginLink(ctx)
+	links, err := d.loginLinks(ctx)
 	if err != nil {
 		return err
 	}
 	d.log.Printf(`
-Farpulse is running with simulated homes and vehicles. This link logs you in, once:
+Farpulse is running with a simulated care home and fleet. Each link logs you in, once:
 
-    %s
-
-For another browser, or the API, the token is %s
+%s
+Their password is %s, and the API's token is %s
 The simulated heart in Room 3 races: its alert comes within two minutes, on the page and here.
 Press Ctrl-C to stop.
 
-`, link, d.api.token)
+`, links, d.password, d.api.token)
 	return d.watch(ctx)
 }
 
-func (d *demo) startCloud(ctx context.Context, webhookURL string) error {
+func (d *demo) startCloud(ctx context.Context) error {
 	addrs, err := freeAddrs(2)
 	if err != nil {
 		return err
 	}
-	d.api = client{url: "http://" + addrs[0], token: rand.Text()}
+	d.api = newClient("http://"+addrs[0], rand.Text())
 	d.cloud, err = d.children.start("the cloud", "FARPULSE_ADMIN_TOKEN="+d.api.token, d.CloudProgram,
-		"serve", "--data", filepath.Join(d.dir, "cloud"), "--http", addrs[0], "--mqtt", addrs[1], "--webhook", webhookURL)
+		"serve", "--data", filepath.Join(d.dir, "cloud"), "--http", addrs[0], "--mqtt", addrs[1], "--allow-network", "127.0.0.1/32")
 	if err != nil {
 		return err
 	}
 	return d.await(ctx, "the cloud to start", d.api.healthy)
 }
 
+// fill gives the cloud its sites, people and users, and their past.
+func (d *demo) fill(ctx context.Context) error {
+	now := time.Now().In(machineZone())
+	span := life.Span{From: now.Add(-time.Duration(d.Days * 24 * float64(time.Hour))), Now: now}
+	if err := d.setUp(ctx, span); err != nil {
+		return err
+	}
+	d.log.Printf("Sending it a simulated past (--days %g)...", d.Days)
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	sent := make(chan error, 1)
+	go func() { sent <- d.sendPast(ctx, span) }()
+	select {
+	case err := <-sent:
+		return err
+	case <-d.cloud.exited:
+		cancel()
+		<-sent
+		return d.cloud.failure()
+	}
+}
+
 func (d *demo) startEdges(ctx context.Context) error {
+	d.log.Print("Starting the edges...")
+	began := time.Now()
 	var ids []string
-	for _, device := range d.devices() {
-		id, code, err := d.api.addDevice(ctx, device.name, device.setting)
+	start := func(name string, device wire.Enrolment, source ...string) error {
+		ids = append(ids, device.Device)
+		args := append([]string{"run", "--data", filepath.Join(d.dir, device.Device)}, source...)
+		_, err := d.children.start("the edge of "+name, "FARPULSE_ENROL="+device.Code(), d.edgeProgram, args...)
+		return err
+	}
+	for i, device := range d.devices {
+		scene := scenario{Seed: i + 1, Vehicle: device.setting == vehicle, End: device.stream.End(), script: device.live}
+		if scene.Parked {
+			continue
+		}
+		path := filepath.Join(d.dir, device.enrolment.Device+".toml")
+		if err := scene.save(path); err != nil {
+			return err
+		}
+		if err := start(device.device, device.enrolment, "--simulate", path); err != nil {
+			return err
+		}
+	}
+	if d.Recording != "" {
+		enrolment, err := d.enrol(ctx, fields{"name": "Recording"})
+		if err == nil {
+			err = start("Recording", enrolment, append([]string{"--replay", d.Recording}, d.EdgeFlags...)...)
+		}
 		if err != nil {
 			return err
 		}
-		args := append([]string{"run", "--data", filepath.Join(d.dir, id)}, device.source...)
-		if _, err := d.children.start("the edge of "+device.name, "FARPULSE_ENROL="+code, d.edgeProgram, args...); err != nil {
-			return err
-		}
-		ids = append(ids, id)
 	}
 	return d.await(ctx, "every device's first reading", func(ctx context.Context) bool {
-		heard := d.api.devicesHeard(ctx)
+		heard := d.api.heardSince(ctx, began)
 		return !slices.ContainsFunc(ids, func(id string) bool { return !heard[id] })
 	})
 }

@@ -3,11 +3,13 @@ package demo
 import (
 	"io"
 	"log"
+	"math"
 	"net/http"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
+	_ "time/tzdata"
 )
 
 // The demo's whole life, on the real programs, is tested in the module e2e.
@@ -59,12 +61,38 @@ func TestTheWebhookPrintsWhatItGets(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer hook.close()
-	response, err := http.Post(hook.url, "application/json", strings.NewReader(`{"kind":"heart_rate_high"}`))
-	if err != nil {
-		t.Fatal(err)
+	for _, event := range []string{"summary", "opened"} {
+		response, err := http.Post(hook.urlFor("Nurses' station"), "application/json",
+			strings.NewReader(`{"event": "`+event+`", "alert": {"severity": "critical", "device_name": "Room 3", "summary": "Too fast"}}`))
+		if err != nil || response.Body.Close() != nil || response.StatusCode != http.StatusOK {
+			t.Fatal(response, err)
+		}
 	}
-	defer response.Body.Close()
-	if response.StatusCode != http.StatusOK || !strings.Contains(printed.String(), `"kind": "heart_rate_high"`) {
-		t.Errorf("it answered %s and printed %q", response.Status, printed.String())
+	if want := "To Nurses' station: opened, critical, Room 3: Too fast\n"; printed.String() != want {
+		t.Errorf("it printed %q, want %q", printed.String(), want)
+	}
+}
+
+func TestBadOptionsAreRefusedBeforeAnythingStarts(t *testing.T) {
+	for want, options := range map[string]Options{
+		"--days is -1": {Days: -1}, "--days is 32": {Days: 32}, "--days is NaN": {Days: math.NaN()},
+		"night.csv: no such file": {Recording: filepath.Join(t.TempDir(), "night.csv")},
+	} {
+		if err := Run(t.Context(), options); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("the error is %v, want %q", err, want)
+		}
+	}
+}
+
+func TestAZoneIsFoundByItsNameOrItsFile(t *testing.T) {
+	for want, candidates := range map[string][]string{
+		"Europe/London":    {":Europe/London"},
+		"Asia/Kolkata":     {"../usr/share/zoneinfo/Asia/Kolkata", "Europe/Paris"},
+		"America/New_York": {"", "America/New_York\n"},
+		"UTC":              {"Local", "CET-1CEST,M3.5.0,M10.5.0/3"},
+	} {
+		if got := firstZone(candidates...).String(); got != want {
+			t.Errorf("%q gives %s, want %s", candidates, got, want)
+		}
 	}
 }
