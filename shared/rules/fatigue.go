@@ -6,10 +6,11 @@ import (
 	"github.com/farpulse/farpulse/shared/wire"
 )
 
+// BreakS without the driver ends a trip.
+const BreakS = 15 * minuteS
+
 // None of these limits has been validated against drowsiness.
 const (
-	// breakS without the driver ends a trip.
-	breakS = 15 * minuteS
 	// The start of a trip is measured between these times: before, the pulse is still settling from the walk.
 	startFromS, startToS = 5 * minuteS, 15 * minuteS
 	// recentS is the memory of a recent mean, and how long it counts without a new value.
@@ -103,7 +104,7 @@ func (t trend) ratio(tripS int64, leastCount int) float64 {
 // step gives nil while it cannot be told whether the trip goes on.
 func (t *trip) step(reading wire.Reading) *Signs {
 	const leastRates, leastHRVs = 60, 3
-	if t.Begun && reading.TimeS-t.SeenS >= breakS {
+	if t.Begun && reading.TimeS-t.SeenS >= BreakS {
 		*t = trip{}
 	}
 	switch {

@@ -153,7 +153,7 @@ func (p *progress) step(rule *Rule, at *second, onDuty bool) (released bool) {
 // A trip, and the hours of an absence, go on through a short restart. All else starts anew.
 func (s *State) Resumed(rules []Rule, gapS int64) *State {
 	next := &State{}
-	if gapS < 0 || gapS >= breakS {
+	if gapS < 0 || gapS >= BreakS {
 		return next
 	}
 	endS := max(s.nextS-1, 0)

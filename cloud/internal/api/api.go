@@ -21,6 +21,7 @@ import (
 	"github.com/farpulse/farpulse/cloud/internal/alert"
 	"github.com/farpulse/farpulse/cloud/internal/audit"
 	"github.com/farpulse/farpulse/cloud/internal/escalation"
+	"github.com/farpulse/farpulse/cloud/internal/history"
 	"github.com/farpulse/farpulse/cloud/internal/infer/catalogue"
 	"github.com/farpulse/farpulse/cloud/internal/infer/live"
 	"github.com/farpulse/farpulse/cloud/internal/notify"
@@ -50,6 +51,7 @@ type Config struct {
 	Roster   *escalation.Roster
 	Outbox   *notify.Outbox
 	Series   series.Store
+	History  *history.Store
 	Alerts   *alert.Engine
 	Events   *Hub
 	Models   *catalogue.Catalogue

@@ -36,9 +36,15 @@ func (s *Server) person(c *fiber.Ctx) error {
 	return reply(c, person, err)
 }
 
+func (s *Server) peopleInView(c *fiber.Ctx) ([]registry.Person, error) {
+	caller := callerOf(c)
+	people, err := s.Registry.People(s.ctx, caller.Org)
+	return slices.DeleteFunc(people, func(p registry.Person) bool { return !caller.Sees(p.Setting, p.ID) }), err
+}
+
 func (s *Server) listPeople(c *fiber.Ctx) error {
-	people, err := s.Registry.People(s.ctx, callerOf(c).Org)
-	return reply(c, fiber.Map{"people": slices.DeleteFunc(people, func(p registry.Person) bool { return !callerOf(c).Sees(p.Setting, p.ID) })}, err)
+	people, err := s.peopleInView(c)
+	return reply(c, fiber.Map{"people": people}, err)
 }
 
 func (s *Server) addPerson(c *fiber.Ctx) error {

@@ -76,7 +76,7 @@ func newRig(t *testing.T, configure ...func(*Config)) *rig {
 	r.edge = ct.Boot{Device: r.device.ID, Name: "a", Origin: wire.OriginSimulated}
 	config := Config{
 		Registry: c.Registry, Accounts: c.Accounts, Audit: audit.New(c.DB, r.clock.Now), Roster: c.Roster, Outbox: c.Outbox, Alerts: c.Alerts,
-		Series: r.store, Events: hub, App: fstest.MapFS{"index.html": {Data: []byte("the page")}},
+		Series: r.store, History: c.History, Events: hub, App: fstest.MapFS{"index.html": {Data: []byte("the page")}},
 		Models: catalogue.Open(t.Context(), catalogue.Options{Runtime: "absent"}),
 		ModelStatus: func(d registry.Device) live.Status {
 			return live.Status{Name: live.Chosen(d), Reason: live.ReasonNoRuntime}

@@ -79,6 +79,10 @@ func (s *Server) routes() []route {
 		{"PATCH people/:id", care, s.changePerson},
 		{"DELETE people/:id", admin, s.erasePerson},
 		{"GET people/:id/vitals", vitals, s.personVitals},
+		{"GET people/:id/history", vitals, s.chart},
+		{"GET people/:id/nights", vitals, s.nights},
+		{"GET people/:id/trips", status, s.trips},
+		{"GET trends", vitals, s.trends},
 		{"GET people/:id/export", needs(account.Admin, account.Vitals), s.exportPerson},
 
 		{"GET devices", status, s.listDevices},

@@ -76,6 +76,10 @@ func routeTable() []row {
 		{"401 403 404 200 403 404 200", "PATCH /api/v1/people/{id}", `{"name": "B"}`},
 		{"401 403 403 403 403 404 204", "DELETE /api/v1/people/{id}", ""},
 		{"401 200 403 200 403 404 200", "GET /api/v1/people/{id}/vitals", ""},
+		{"401 200 403 200 403 404 200", "GET /api/v1/people/{id}/history", ""},
+		{"401 200 403 200 403 404 200", "GET /api/v1/people/{id}/nights", ""},
+		{"401 200 404 200 200 404 200", "GET /api/v1/people/{id}/trips", ""},
+		{"401 200 403 200 403 200 200", "GET /api/v1/trends", ""},
 		{"401 403 403 403 403 404 200", "GET /api/v1/people/{id}/export", ""},
 		{"401 200 200 200 200 200 200", "GET /api/v1/devices", ""},
 		{"401 403 403 403 403 400 201", "POST /api/v1/devices", `{"name": "A", "site_id": "$sites"}`},
@@ -228,7 +232,7 @@ func (f *furnished) check(row row, document *openapi3.T) {
 	if f.things["setting"] == string(registry.Vehicle) {
 		outsider, want[dispatcher], want[caregiver] = caregiver, want[caregiver], want[dispatcher]
 		if want[statusToken] == "403" && (method == http.MethodGet && want[family] == "200" || strings.Contains(path, "people/{id}/rules")) {
-			want[dispatcher], want[caregiver] = "403", "404" // it needs vitals
+			want[dispatcher], want[caregiver] = "403", want[otherOrganisation] // it needs vitals
 		}
 	}
 	request := f.request(row.route)

@@ -95,3 +95,18 @@ func Statements(ctx context.Context, tx *sql.Tx, args []any, statements ...strin
 	}
 	return nil
 }
+
+// Each runs one statement for each row, with the arguments that cells gives.
+func Each[T any](ctx context.Context, tx *sql.Tx, statement string, rows []T, cells func(*T) []any) error {
+	prepared, err := tx.PrepareContext(ctx, statement)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = prepared.Close() }() // the commit reports what matters
+	for i := range rows {
+		if _, err := prepared.ExecContext(ctx, cells(&rows[i])...); err != nil {
+			return err
+		}
+	}
+	return nil
+}

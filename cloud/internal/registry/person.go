@@ -15,19 +15,39 @@ type Person struct {
 	ID      string  `json:"id"`
 	Name    string  `json:"name"`
 	Setting Setting `json:"setting"`
+	// TimeZone is that of the site of their present or last device, or else the organisation's.
+	TimeZone string `json:"time_zone"`
 	// Rules is nil while those of the site hold.
 	Rules *Overrides `json:"-"`
 }
 
-const selectPeople = `SELECT id, name, setting, rules FROM people WHERE org_id = ? AND erased_at IS NULL `
+const selectPeople = `SELECT id, name, setting, rules, coalesce(
+		(SELECT (SELECT time_zone FROM devices JOIN sites ON sites.id = site_id WHERE devices.id = device_id) FROM assignments AS this WHERE person_id = people.id
+			ORDER BY EXISTS (SELECT 1 FROM assignments WHERE device_id = this.device_id AND from_at > this.from_at), from_at DESC LIMIT 1),
+		(SELECT time_zone FROM organisations WHERE organisations.id = org_id))
+	FROM people WHERE org_id = ? AND erased_at IS NULL `
 
 func personColumns(p *Person) []any {
-	return []any{&p.ID, &p.Name, &p.Setting, database.JSON(&p.Rules)}
+	return []any{&p.ID, &p.Name, &p.Setting, database.JSON(&p.Rules), &p.TimeZone}
 }
 
 // People lists an organisation's people, the oldest entry first.
 func (r *Registry) People(ctx context.Context, org Org) ([]Person, error) {
 	return database.All(ctx, r.db.Reader, personColumns, selectPeople+`ORDER BY rowid`, org)
+}
+
+// Everyone gives the organisation of every person, by their id.
+func (r *Registry) Everyone(ctx context.Context) (map[string]Org, error) {
+	type row struct {
+		id  string
+		org Org
+	}
+	rows, err := database.All(ctx, r.db.Reader, func(p *row) []any { return []any{&p.id, &p.org} }, `SELECT id, org_id FROM people WHERE erased_at IS NULL`)
+	everyone := make(map[string]Org, len(rows))
+	for _, p := range rows {
+		everyone[p.id] = p.org
+	}
+	return everyone, err
 }
 
 // Person gives one.
@@ -44,7 +64,10 @@ func (r *Registry) SavePerson(ctx context.Context, org Org, p Person) (Person, e
 		return p, r.db.Exec(ctx, `UPDATE people SET name = ? WHERE org_id = ? AND id = ? AND erased_at IS NULL`, p.Name, org, p.ID)
 	}
 	p.ID = NewID("p")
-	return p, r.db.Write(ctx, func(tx *sql.Tx) error { return addPerson(ctx, tx, org, p) })
+	if err := r.db.Write(ctx, func(tx *sql.Tx) error { return addPerson(ctx, tx, org, p) }); err != nil {
+		return p, err
+	}
+	return r.Person(ctx, org, p.ID)
 }
 
 func addPerson(ctx context.Context, tx *sql.Tx, org Org, p Person) error {

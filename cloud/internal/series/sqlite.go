@@ -4,7 +4,6 @@ import (
 	"context"
 	"database/sql"
 	"embed"
-	"encoding/json"
 	"errors"
 	"io/fs"
 	"path/filepath"
@@ -44,38 +43,19 @@ func OpenSQLite(ctx context.Context, dataDir string) (Store, error) {
 
 func (s sqliteStore) Write(ctx context.Context, org registry.Org, batch Batch) error {
 	return s.db.Write(ctx, func(tx *sql.Tx) error {
-		err := insertAll(ctx, tx, insertReading, batch.Readings, func(r Reading) ([]any, error) {
+		err := database.Each(ctx, tx, insertReading, batch.Readings, func(r *Reading) []any {
 			return []any{
 				org, r.Device, r.Time.UnixMilli(), r.Boot, r.Person, r.Origin, r.TimeS, r.State, r.Reason, r.Method,
 				r.HRBPM, r.HRConfidence, r.AutoHRBPM, r.RRPerMin, r.PauseS, r.RangeM, r.Track,
-			}, nil
+			}
 		})
 		if err != nil {
 			return err
 		}
-		return insertAll(ctx, tx, insertPhase, batch.Phase, func(p Phase) ([]any, error) {
-			piece, err := json.Marshal(p.Phase)
-			return []any{org, p.Device, p.Time.UnixMilli(), p.Boot, p.Person, p.Origin, string(piece)}, err
+		return database.Each(ctx, tx, insertPhase, batch.Phase, func(p *Phase) []any {
+			return []any{org, p.Device, p.Time.UnixMilli(), p.Boot, p.Person, p.Origin, database.AsJSON(p.Phase)}
 		})
 	})
-}
-
-func insertAll[T any](ctx context.Context, tx *sql.Tx, insert string, rows []T, values func(T) ([]any, error)) error {
-	statement, err := tx.PrepareContext(ctx, insert)
-	if err != nil {
-		return err
-	}
-	defer func() { _ = statement.Close() }() // the commit reports what matters
-	for _, row := range rows {
-		args, err := values(row)
-		if err != nil {
-			return err
-		}
-		if _, err := statement.ExecContext(ctx, args...); err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 func (s sqliteStore) FirstReadings(ctx context.Context, org registry.Org, within Range, limit int) ([]Reading, error) {

@@ -28,7 +28,7 @@ func valueColumns(v *Value) []any {
 }
 
 func (s sqliteStore) WriteValues(ctx context.Context, org registry.Org, values []Value) error {
-	row := func(v Value) ([]any, error) {
+	row := func(v *Value) []any {
 		cells := []any{org, v.Device, v.Kind, v.Time.UnixMilli(), v.Boot, v.Model, v.ModelVersion, v.Person, v.Origin, v.TimeS}
 		for _, field := range v.Fields() {
 			if field.Word != nil {
@@ -37,14 +37,14 @@ func (s sqliteStore) WriteValues(ctx context.Context, org registry.Org, values [
 				cells = append(cells, *field.Number)
 			}
 		}
-		return cells, nil
+		return cells
 	}
 	return s.models.Write(ctx, func(tx *sql.Tx) error {
 		for _, kind := range derive.Kinds() {
 			names := valueNames(kind)
 			insert := `INSERT OR IGNORE INTO model_values (org_id, ` + strings.Join(names, ", ") + `) VALUES (?` + strings.Repeat(",?", len(names)) + `)`
 			ofKind := slices.DeleteFunc(slices.Clone(values), func(v Value) bool { return v.Kind != kind })
-			if err := insertAll(ctx, tx, insert, ofKind, row); err != nil {
+			if err := database.Each(ctx, tx, insert, ofKind, row); err != nil {
 				return err
 			}
 		}

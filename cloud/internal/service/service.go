@@ -24,6 +24,7 @@ import (
 	"github.com/farpulse/farpulse/cloud/internal/database"
 	"github.com/farpulse/farpulse/cloud/internal/erasure"
 	"github.com/farpulse/farpulse/cloud/internal/escalation"
+	"github.com/farpulse/farpulse/cloud/internal/history"
 	"github.com/farpulse/farpulse/cloud/internal/infer/catalogue"
 	"github.com/farpulse/farpulse/cloud/internal/infer/live"
 	"github.com/farpulse/farpulse/cloud/internal/ingest"
@@ -53,7 +54,7 @@ type Service struct {
 	db        *database.DB
 	registry  *registry.Registry
 	accounts  *account.Accounts
-	series    series.Store
+	series    *history.Store
 	listener  net.Listener
 	embedded  *broker.Embedded
 	link      *broker.Link
@@ -99,12 +100,16 @@ func (s *Service) openStores() error {
 	s.own(s.db)
 	s.registry, s.accounts = registry.New(s.db, s.now), account.New(s.db, s.now)
 	s.registry.SilentAfter = s.options.SilentAfter
+	var raw series.Store
 	if s.options.Influx.URL != "" {
-		s.series, err = series.OpenInflux(s.ctx, s.options.Influx, s.now())
+		raw, err = series.OpenInflux(s.ctx, s.options.Influx, s.now())
 	} else {
-		s.series, err = series.OpenSQLite(s.ctx, s.options.DataDir)
+		raw, err = series.OpenSQLite(s.ctx, s.options.DataDir)
 	}
 	if err != nil {
+		return err
+	}
+	if s.series, err = history.Open(s.ctx, s.options.DataDir, raw, s.registry, s.now); err != nil {
 		return err
 	}
 	s.own(s.series)
@@ -146,7 +151,7 @@ func (s *Service) assemble() error {
 		},
 	})
 	s.api = api.New(s.ctx, api.Config{
-		Registry: s.registry, Series: s.series, Alerts: s.alerts, Events: events, App: dashboards.App(),
+		Registry: s.registry, Series: s.series, History: s.series, Alerts: s.alerts, Events: events, App: dashboards.App(),
 		Accounts: s.accounts, Audit: audit.New(s.db, s.now), Roster: roster, Outbox: s.outbox,
 		Models: s.catalogue, ModelStatus: s.models.Status,
 		PublicURL: s.URL, Broker: s.brokerForDevices(), OIDC: s.identityProvider(), TrustedProxies: s.options.proxies,
@@ -185,6 +190,7 @@ func (s *Service) Run() error {
 	workers.Go(func() { s.link.Run(s.ctx, s.ingester.Offer, s.settings.resendAll) })
 	for _, work := range []func(context.Context){
 		s.ingester.Run, s.outbox.Run, s.settings.run, s.models.Run, s.watch, s.heartbeat,
+		s.repeat(time.Second, s.rollUp, "cannot sum up history, and will try again"),
 		s.repeat(tickInterval, s.alerts.CopyReadings, "cannot keep the readings of an alert, and will try again"),
 		s.repeat(time.Minute, erasure.Eraser{Registry: s.registry, Series: s.series, Now: s.now}.Finish, "cannot finish an erasure, and will try again"),
 	} {

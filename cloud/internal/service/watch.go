@@ -57,6 +57,16 @@ func (s *Service) repeat(interval time.Duration, chore func(context.Context) err
 	}
 }
 
+// rollUp rests as long as it works, and does little while messages wait: they may hold an alert.
+func (s *Service) rollUp(ctx context.Context) error {
+	for {
+		began := time.Now()
+		if more, err := s.series.Roll(ctx); !more || s.ingester.Behind() || !sleep(ctx, time.Since(began)) {
+			return err
+		}
+	}
+}
+
 func (s *Service) heartbeat(ctx context.Context) {
 	if s.options.HeartbeatURL != "" {
 		s.outbox.Heartbeat(ctx, s.options.HeartbeatURL, s.options.HeartbeatEvery, s.health)

@@ -13,6 +13,7 @@ import (
 	ct "github.com/farpulse/farpulse/cloud/internal/cloudtest"
 	"github.com/farpulse/farpulse/cloud/internal/database"
 	"github.com/farpulse/farpulse/cloud/internal/escalation"
+	"github.com/farpulse/farpulse/cloud/internal/history"
 	"github.com/farpulse/farpulse/cloud/internal/notify"
 	"github.com/farpulse/farpulse/cloud/internal/registry"
 	"github.com/farpulse/farpulse/cloud/internal/series"
@@ -23,10 +24,11 @@ import (
 // Core keeps nothing but what is in its directory, so opening it again is as after a kill.
 type Core struct {
 	*escalation.Roster
-	Series series.Store
-	Alerts *alert.Engine
-	Logged *ct.Log
-	Close  func()
+	Series  series.Store
+	History *history.Store
+	Alerts  *alert.Engine
+	Logged  *ct.Log
+	Close   func()
 
 	t testing.TB
 }
@@ -37,9 +39,10 @@ func Open(t testing.TB, dir string, clock *ct.Clock, configure func(*notify.Conf
 	db, err := database.OpenMain(t.Context(), dir)
 	ct.OK(t, err)
 	c := &Core{t: t, Logged: new(ct.Log)}
-	c.Series, err = series.OpenSQLite(t.Context(), dir)
+	people := registry.New(db, clock.Now)
+	store, err := history.Open(t.Context(), dir, ct.Must(series.OpenSQLite(t.Context(), dir)), people, clock.Now)
 	ct.OK(t, err)
-	store := c.Series
+	c.Series, c.History = store, store
 	c.Close = sync.OnceFunc(func() { ct.OK(t, errors.Join(db.Close(), store.Close())) })
 	t.Cleanup(c.Close)
 	config := notify.Config{
@@ -49,7 +52,7 @@ func Open(t testing.TB, dir string, clock *ct.Clock, configure func(*notify.Conf
 	if configure != nil {
 		configure(&config)
 	}
-	c.Roster = &escalation.Roster{DB: db, Registry: registry.New(db, clock.Now), Accounts: account.New(db, clock.Now), Outbox: notify.New(config), Now: clock.Now}
+	c.Roster = &escalation.Roster{DB: db, Registry: people, Accounts: account.New(db, clock.Now), Outbox: notify.New(config), Now: clock.Now}
 	c.Alerts = alert.New(alert.Config{
 		DB: db, Registry: c.Registry, Roster: c.Roster, Outbox: c.Outbox, Series: c.Series, Now: clock.Now, OnChange: func(alert.Alert) {},
 	})
