@@ -4,6 +4,9 @@ import (
 	"bufio"
 	"encoding/csv"
 	"encoding/json"
+	"regexp"
+	"strings"
+	"unicode"
 )
 
 const timeLayout = "2006-01-02T15:04:05.000Z07:00"
@@ -36,11 +39,39 @@ func csvFormat[T any](columns []string, cellsOf func(T) []string) format[T] {
 
 func (d csvDocument[T]) add(page []T) error {
 	for _, row := range page {
-		if err := d.out.Write(d.cellsOf(row)); err != nil {
+		cells := d.cellsOf(row)
+		for i := range cells {
+			cells[i] = asText(cells[i])
+		}
+		if err := d.out.Write(cells); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// formulaSigns begin a formula. Some spreadsheets take the full-width forms too.
+const formulaSigns = "=+-@＝＋－＠"
+
+var negativeNumber = regexp.MustCompile(`^-\d+(\.\d+)?$`)
+
+// asText puts an apostrophe wherever a spreadsheet could begin a formula: at the start of the cell,
+// and after whatever one with another separator, or with no regard for our quotes, would split it at.
+func asText(cell string) string {
+	if !strings.ContainsAny(cell, formulaSigns) || negativeNumber.MatchString(cell) {
+		return cell
+	}
+	var safe strings.Builder
+	atStart := true
+	for _, r := range cell {
+		if atStart && strings.ContainsRune(formulaSigns, r) {
+			safe.WriteByte('\'')
+		}
+		safe.WriteRune(r)
+		skipped := r == '"' || unicode.IsSpace(r) || !unicode.IsGraphic(r)
+		atStart = strings.ContainsRune(",;\t\r\n", r) || atStart && skipped
+	}
+	return safe.String()
 }
 
 func (d csvDocument[T]) end() error {
