@@ -16,8 +16,8 @@ type object = map[string]any
 
 // vitalSign is a rate in the terms of FHIR R4's vital-signs profile.
 type vitalSign struct {
-	loinc, display, unit string
-	value                *float64
+	profile, loinc, display, unit string
+	value                         *float64
 }
 
 func beginFHIR(out *bufio.Writer) document[series.Reading] {
@@ -29,8 +29,8 @@ func beginFHIR(out *bufio.Writer) document[series.Reading] {
 func fhirEntries(r series.Reading) []any {
 	var entries []any
 	for _, sign := range []vitalSign{
-		{"8867-4", "Heart rate", "beats/minute", r.HRBPM},
-		{"9279-1", "Respiratory rate", "breaths/minute", r.RRPerMin},
+		{"heartrate", "8867-4", "Heart rate", "beats/minute", r.HRBPM},
+		{"resprate", "9279-1", "Respiratory rate", "breaths/minute", r.RRPerMin},
 	} {
 		if sign.value != nil && r.Person != series.Nobody { // the profile needs a subject
 			// The same reading gets the same id in every export.
@@ -42,9 +42,11 @@ func fhirEntries(r series.Reading) []any {
 }
 
 func observation(id uuid.UUID, r series.Reading, sign vitalSign) object {
+	meta := object{"profile": []string{"http://hl7.org/fhir/StructureDefinition/" + sign.profile}}
 	resource := object{
 		"resourceType": "Observation",
 		"id":           id.String(),
+		"meta":         meta,
 		"status":       "final",
 		"category": []object{
 			{"coding": coding("http://terminology.hl7.org/CodeSystem/observation-category", "vital-signs", "Vital Signs")},
@@ -59,7 +61,7 @@ func observation(id uuid.UUID, r series.Reading, sign vitalSign) object {
 		resource["method"] = object{"text": moduleMethodText}
 	}
 	if r.Origin != wire.OriginLive {
-		resource["meta"] = object{"security": coding("http://terminology.hl7.org/CodeSystem/v3-ActReason", "HTEST", "test health data")}
+		meta["security"] = coding("http://terminology.hl7.org/CodeSystem/v3-ActReason", "HTEST", "test health data")
 		resource["note"] = []object{{"text": fmt.Sprintf("Origin: %s. Not measured on this person at this time.", r.Origin)}}
 	}
 	return resource
