@@ -103,7 +103,6 @@ func (t trend) ratio(tripS int64, leastCount int) float64 {
 
 // step gives nil while it cannot be told whether the trip goes on.
 func (t *trip) step(reading wire.Reading) *Signs {
-	const leastRates, leastHRVs = 60, 3
 	if t.Begun && reading.TimeS-t.SeenS >= BreakS {
 		*t = trip{}
 	}
@@ -119,7 +118,14 @@ func (t *trip) step(reading wire.Reading) *Signs {
 	tripS := reading.TimeS - t.StartS
 	t.Heart.add(reading.AlertHRBPM(), tripS)
 	t.Breath.add(reading.RRPerMin, tripS)
-	return &Signs{
+	return new(t.signs())
+}
+
+// signs are as of when the driver was last seen.
+func (t *trip) signs() Signs {
+	const leastRates, leastHRVs = 60, 3
+	tripS := t.SeenS - t.StartS
+	return Signs{
 		AtWheelS: tripS, SlowerHeart: t.Heart.ratio(tripS, leastRates) <= slowerHeart,
 		SlowerBreathing: t.Breath.ratio(tripS, leastRates) <= slowerBreath, HigherHRV: t.HRV.ratio(tripS, leastHRVs) >= higherHRV,
 	}
@@ -137,4 +143,16 @@ func (s *State) NoteHRV(timeS int64, rmssdMS float64) {
 	if s.trip.Begun {
 		s.trip.HRV.add(&rmssdMS, timeS-s.trip.StartS)
 	}
+}
+
+// FollowTrip takes the reading that [State.Step] has just judged, so that [State.Trip] is right without a rule on fatigue too.
+func (s *State) FollowTrip(reading wire.Reading) {
+	if reading.TimeS == s.nextS-1 {
+		s.trip.step(reading)
+	}
+}
+
+// Trip gives the signs of the trip that is under way, and for how long before the last reading the driver has not been seen.
+func (s *State) Trip() (signs Signs, unseenS int64, begun bool) {
+	return s.trip.signs(), s.nextS - 1 - s.trip.SeenS, s.trip.Begun
 }

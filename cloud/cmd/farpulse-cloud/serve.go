@@ -96,7 +96,7 @@ func (c *serveCmd) serve(ctx context.Context, getenv func(string) string, out io
 // options takes secrets from the environment, since anyone can read a command line.
 func (c *serveCmd) options(getenv func(string) string) service.Options {
 	return service.Options{
-		DataDir: c.Data, HTTP: c.HTTP, MQTT: c.MQTT, PublicURL: c.PublicURL, PublicMQTT: c.PublicMQTT,
+		Version: version, DataDir: c.Data, HTTP: c.HTTP, MQTT: c.MQTT, PublicURL: c.PublicURL, PublicMQTT: c.PublicMQTT,
 		AllowPlainText: c.AllowPlainText, Webhooks: c.Webhook, SilentAfter: c.SilentAfter,
 		TLS: c.TLS, TLSCert: c.TLSCert, TLSKey: c.TLSKey, TrustedProxies: c.TrustedProxy, AllowedNetworks: c.AllowNetwork,
 		HeartbeatURL: c.HeartbeatURL, HeartbeatEvery: c.HeartbeatEvery, WebhookSecret: strings.TrimSpace(getenv("FARPULSE_WEBHOOK_SECRET")),

@@ -36,6 +36,7 @@ type Alert struct {
 	PersonName string           `json:"person_name"`
 	SiteID     string           `json:"site_id"`
 	SiteName   string           `json:"site_name"`
+	TimeZone   string           `json:"time_zone"`
 	Setting    registry.Setting `json:"setting"`
 	Kind       rules.Kind       `json:"kind"`
 	Severity   rules.Severity   `json:"severity"`
@@ -51,6 +52,8 @@ type Alert struct {
 	// Delivery is failing, delivered, pending or none. Notices leave it out.
 	Delivery string `json:"delivery,omitempty"`
 
+	// row orders alerts that opened at the same time.
+	row     int64
 	episode episode
 	paging  paging
 }
@@ -117,6 +120,7 @@ const selectAlerts = `
 	SELECT id, org_id, coalesce(device_id, ''), coalesce((SELECT name FROM devices WHERE devices.id = device_id), ''),
 		coalesce(person_id, ''), coalesce((SELECT name FROM people WHERE people.id = person_id), ''),
 		site_id, coalesce((SELECT name FROM sites WHERE sites.id = alerts.site_id), ''), setting,
+		coalesce((SELECT time_zone FROM sites WHERE sites.id = alerts.site_id), (SELECT time_zone FROM organisations WHERE organisations.id = org_id)), rowid,
 		kind, severity, state, origin, summary, reasons, opened_at, resolved_at, answer, ` + deliveryOfAlert + `,
 		coalesce((SELECT max(id) FROM alert_history WHERE alert_id = alerts.id), 0),
 		boot, since_s, last_s, last_at, ended_at, paging, page_at
@@ -124,7 +128,7 @@ const selectAlerts = `
 
 func alertColumns(a *Alert) []any {
 	return []any{
-		&a.ID, &a.Org, &a.DeviceID, &a.DeviceName, &a.PersonID, &a.PersonName, &a.SiteID, &a.SiteName, &a.Setting,
+		&a.ID, &a.Org, &a.DeviceID, &a.DeviceName, &a.PersonID, &a.PersonName, &a.SiteID, &a.SiteName, &a.Setting, &a.TimeZone, &a.row,
 		&a.Kind, &a.Severity, &a.State, &a.Origin, &a.Summary, database.JSON(&a.Reasons),
 		database.Time(&a.OpenedAt), database.Time(&a.ResolvedAt), database.JSON(&a.Answer), &a.Delivery, &a.Revision,
 		&a.episode.boot, &a.episode.sinceS, &a.episode.lastS, database.Time(&a.episode.lastAt), database.Time(&a.episode.endedAt),
@@ -135,6 +139,7 @@ func alertColumns(a *Alert) []any {
 func newAlert(device registry.Device, person registry.Assignment, kind rules.Kind, origin wire.Origin, at time.Time) *Alert {
 	return &Alert{
 		ID: registry.NewID("a"), Org: device.Org, DeviceID: device.ID, DeviceName: device.Name, PersonID: person.PersonID, PersonName: person.PersonName,
-		SiteID: device.Site.ID, SiteName: device.Site.Name, Setting: device.Setting, Kind: kind, State: Open, Origin: origin, OpenedAt: at,
+		SiteID: device.Site.ID, SiteName: device.Site.Name, TimeZone: device.Site.TimeZone, Setting: device.Setting,
+		Kind: kind, State: Open, Origin: origin, OpenedAt: at,
 	}
 }

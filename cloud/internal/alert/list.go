@@ -1,7 +1,9 @@
 package alert
 
 import (
+	"cmp"
 	"context"
+	"math"
 	"slices"
 	"time"
 
@@ -17,19 +19,56 @@ type Filter struct {
 	Setting registry.Setting
 	// People, unless nil, are the only ones whose alerts are listed.
 	People []string
+	// Active leaves out the resolved ones.
+	Active bool
+	// From and To, unless zero, leave out those that were resolved before the one, or opened at or after the other.
+	From, To time.Time
+}
+
+// selected is the condition of a filter, with its arguments as ?1 to ?6.
+const selected = `org_id = ?1 AND ?2 IN ('', setting) AND (?3 IS NULL OR person_id IN (SELECT value FROM json_each(?3)))
+	AND (resolved_at IS NULL OR (NOT ?4 AND resolved_at >= coalesce(?5, resolved_at))) AND opened_at < coalesce(?6, 9e18)`
+
+func (f Filter) args(org registry.Org, more ...any) []any {
+	return append([]any{org, f.Setting, database.AsJSON(f.People), f.Active, database.AsTime(f.From), database.AsTime(f.To)}, more...)
+}
+
+// Position is an alert's place in a list, which no other alert moves. The zero value is before the first.
+type Position struct{ OpenedMS, Row int64 }
+
+// Position gives that of an alert that was listed.
+func (a *Alert) Position() Position { return Position{a.OpenedAt.UnixMilli(), a.row} }
+
+// After gives the alerts that follow a position, the newest first, whatever their state.
+func (e *Engine) After(ctx context.Context, org registry.Org, filter Filter, after Position, limit int) ([]Alert, error) {
+	if after == (Position{}) {
+		after.OpenedMS = math.MaxInt64
+	}
+	index := ""
+	if filter.Active {
+		index = `INDEXED BY alerts_unresolved WHERE resolved_at IS NULL AND`
+	}
+	return database.All(ctx, e.DB.Reader, alertColumns, selectAlerts+`WHERE rowid IN (SELECT rowid FROM alerts `+cmp.Or(index, "WHERE")+` `+selected+`
+		AND (opened_at, rowid) < (?7, ?8) ORDER BY opened_at DESC, rowid DESC LIMIT ?9) ORDER BY opened_at DESC, rowid DESC`,
+		filter.args(org, after.OpenedMS, after.Row, limit)...)
+}
+
+// Count counts the alerts of every organisation in a state other than [Resolved], by severity.
+func (e *Engine) Count(ctx context.Context, state State) (map[string]int, error) {
+	return database.Counts(ctx, e.DB.Reader, []string{string(rules.Info), string(rules.Warning), string(rules.Critical)},
+		`SELECT severity, count(*) FROM alerts INDEXED BY alerts_unresolved WHERE resolved_at IS NULL AND state = ? GROUP BY 1`, state)
 }
 
 // List gives one page of resolved alerts, counted from 0, and says whether more
 // follow. Page 0 also holds every unresolved alert, however old. The newest come first.
 func (e *Engine) List(ctx context.Context, org registry.Org, filter Filter, page, pageSize int) (alerts []Alert, more bool, err error) {
-	const selected = `org_id = ?1 AND ?4 IN ('', setting) AND (?5 IS NULL OR person_id IN (SELECT value FROM json_each(?5)))`
 	alerts, err = database.All(ctx, e.DB.Reader, alertColumns, selectAlerts+`
 		WHERE rowid IN (
-			SELECT rowid FROM alerts INDEXED BY alerts_unresolved WHERE resolved_at IS NULL AND ?3 = 0 AND `+selected+`
+			SELECT rowid FROM alerts INDEXED BY alerts_unresolved WHERE resolved_at IS NULL AND ?8 = 0 AND `+selected+`
 			UNION ALL
-			SELECT * FROM (SELECT rowid FROM alerts WHERE resolved_at IS NOT NULL AND `+selected+`
-				ORDER BY opened_at DESC, rowid DESC LIMIT ?2 + 1 OFFSET ?3))
-		ORDER BY opened_at DESC, rowid DESC`, org, pageSize, page*pageSize, filter.Setting, database.AsJSON(filter.People))
+			SELECT * FROM (SELECT rowid FROM alerts WHERE NOT ?4 AND resolved_at IS NOT NULL AND `+selected+`
+				ORDER BY opened_at DESC, rowid DESC LIMIT ?7 + 1 OFFSET ?8))
+		ORDER BY opened_at DESC, rowid DESC`, filter.args(org, pageSize, page*pageSize)...)
 	resolved := 0
 	alerts = slices.DeleteFunc(alerts, func(a Alert) bool {
 		if a.State == Resolved {

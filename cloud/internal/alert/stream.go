@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/farpulse/farpulse/cloud/internal/database"
+	"github.com/farpulse/farpulse/cloud/internal/registry"
 	"github.com/farpulse/farpulse/shared/rules"
 	"github.com/farpulse/farpulse/shared/wire"
 )
@@ -81,7 +82,7 @@ func (s *stream) offer(ctx context.Context, message wire.Data) (isNew bool, err 
 		own.Next++
 		return true, s.apply(ctx, own, message)
 	}
-	message.Phase = nil
+	message.Phase, message.Health, message.Signal = nil, nil, nil
 	text, err := json.Marshal(message)
 	if err != nil {
 		return false, err
@@ -113,6 +114,9 @@ func (s *stream) apply(ctx context.Context, own *lane, message wire.Data) error 
 			if err := s.weigh(ctx, finding{Condition: condition}, m); err != nil {
 				return err
 			}
+		}
+		if s.device.Setting == registry.Vehicle {
+			own.Rules.FollowTrip(reading)
 		}
 		if err := s.noteResting(ctx, reading, m); err != nil {
 			return err

@@ -2,6 +2,7 @@ package api
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"github.com/gofiber/fiber/v2"
@@ -39,21 +40,65 @@ func alertsInView(caller account.Caller, person string) (filter alert.Filter) {
 	return filter
 }
 
+func queryAlertFilter(c *fiber.Ctx) (alert.Filter, error) {
+	filter := alertsInView(callerOf(c), c.Query("person_id"))
+	within, err := queryRange(c, "")
+	filter.From, filter.To, filter.Active = within.From, within.To, c.Query("state") == "active"
+	if c.Query("state") != "" && !filter.Active {
+		return filter, badRequest("state %.32q is unknown; use active, or leave it out", c.Query("state"))
+	}
+	return filter, err
+}
+
 func (s *Server) listAlerts(c *fiber.Ctx) error {
-	page, err := queryInt(c, "page", 1, maxPage)
-	if err != nil {
+	filter, err := queryAlertFilter(c)
+	limit, limitErr := queryLimit(c)
+	if err := cmp.Or(err, limitErr); err != nil {
 		return err
 	}
-	caller := callerOf(c)
-	alerts, more, err := s.Alerts.List(s.ctx, caller.Org, alertsInView(caller, c.Query("person_id")), page-1, resolvedPerPage)
+	list := s.numberedAlerts
+	if limit > 0 {
+		list = func(c *fiber.Ctx, filter alert.Filter) ([]alert.Alert, string, error) {
+			return s.alertsAfter(c, filter, limit)
+		}
+	}
+	alerts, next, err := list(c, filter)
 	for i := range alerts {
-		alerts[i] = alertFor(caller, alerts[i])
+		alerts[i] = alertFor(callerOf(c), alerts[i])
 	}
 	answer := fiber.Map{"alerts": alerts}
-	if more {
-		answer["next"] = nextPage(c, "page", page+1)
+	if next != "" {
+		answer["next"] = next
 	}
 	return reply(c, answer, err)
+}
+
+func (s *Server) numberedAlerts(c *fiber.Ctx, filter alert.Filter) (alerts []alert.Alert, next string, err error) {
+	page, err := queryInt(c, "page", 1, maxPage)
+	if err != nil {
+		return nil, "", err
+	}
+	alerts, more, err := s.Alerts.List(s.ctx, callerOf(c).Org, filter, page-1, resolvedPerPage)
+	if more {
+		next = nextPage(c, "page", page+1)
+	}
+	return alerts, next, err
+}
+
+func (s *Server) alertsAfter(c *fiber.Ctx, filter alert.Filter, limit int) (alerts []alert.Alert, next string, err error) {
+	const cursor = "%d.%d"
+	var after alert.Position
+	if c.Query("page") != "" {
+		return nil, "", badRequest("page does not go with limit; follow the answer's next")
+	}
+	if _, err := fmt.Sscanf(c.Query("after", "0.0"), cursor, &after.OpenedMS, &after.Row); err != nil {
+		return nil, "", badCursor(c)
+	}
+	if alerts, err = s.Alerts.After(s.ctx, callerOf(c).Org, filter, after, limit+1); len(alerts) <= limit {
+		return alerts, "", err
+	}
+	last := alerts[limit-1].Position()
+	return alerts[:limit], nextPage(c, "after", fmt.Sprintf(cursor, last.OpenedMS, last.Row)), nil
 }
 
 func (s *Server) alertOf(c *fiber.Ctx) (alert.Alert, error) {

@@ -8,6 +8,7 @@ import (
 	"net"
 	"net/http"
 	"net/netip"
+	"sync"
 	"time"
 
 	"github.com/gofiber/fiber/v2"
@@ -57,6 +58,8 @@ type Config struct {
 	Models   *catalogue.Catalogue
 	// ModelStatus gives what the model of a device says now.
 	ModelStatus func(registry.Device) live.Status
+	// Compare runs every model on a device.
+	Compare func(context.Context, registry.Device) (live.Comparison, error)
 	// App is the web app, with index.html at its root.
 	App fs.FS
 	// PublicURL is where browsers reach the server, with no slash at its end.
@@ -70,7 +73,7 @@ type Config struct {
 	OnSettings func()
 	// Health says why the service is not ready, in words that anyone may see.
 	Health  func(context.Context) error
-	Metrics prometheus.Gatherer
+	Metrics *prometheus.Registry
 	Now     func() time.Time
 	Log     *slog.Logger
 }
@@ -85,11 +88,15 @@ type Server struct {
 	mailing    errgroup.Group
 	trying     *semaphore.Weighted
 	complaints rate.Sometimes
+	requests   requestMetrics
+	// assets holds the files of App that have been asked for.
+	assets sync.Map
 }
 
 // New gives a server that lives until ctx ends.
 func New(ctx context.Context, config Config) *Server {
 	s := &Server{Config: config, ctx: ctx, trying: semaphore.NewWeighted(maxTrialsAtOnce), complaints: rate.Sometimes{First: 5, Interval: time.Minute}}
+	s.requests = newRequestMetrics(config.Metrics, config.Events)
 	s.app = fiber.New(fiber.Config{
 		DisableStartupMessage: true, Immutable: true, CaseSensitive: true, DisablePreParseMultipartForm: true,
 		BodyLimit: maxBodyBytes, ReadBufferSize: maxHeaderBytes, ReadTimeout: readTimeout, IdleTimeout: idleTimeout,

@@ -91,7 +91,7 @@ func (s *Server) exportPerson(c *fiber.Ctx) error {
 
 func (s *Server) addSeries(a *archive, org registry.Org, person personWithStays) {
 	var always series.Range
-	addPages(a, "vitals.csv", vitalsFormats()["csv"], s.readingsOf(org, person, always))
+	addPages(a, "vitals.csv", vitalsFormats()["csv"], s.readingsOf(org, person, always, readingsPerPage))
 	addPages(a, "phase.json", jsonFormat("pieces", func(p series.Phase) any { return phaseView{p.Phase, p.Device, p.Origin, p.Boot} }),
 		series.OfPerson(person.ID, person.Stays, always, func(within series.Range) iter.Seq2[[]series.Phase, error] {
 			return series.PhasePages(s.ctx, s.Series, org, within, piecesPerPage)

@@ -29,7 +29,7 @@ func noteFor(c *fiber.Ctx) *audit.Entry {
 }
 
 // audit records a request whose caller is known. A log that cannot be written must not keep a nurse from an alert.
-func (s *Server) audit(c *fiber.Ctx, action string, failure error) {
+func (s *Server) audit(c *fiber.Ctx, action string, polled bool, failure error) {
 	caller, entry := callerOf(c), *noteFor(c)
 	if caller.Org == "" {
 		return
@@ -41,7 +41,7 @@ func (s *Server) audit(c *fiber.Ctx, action string, failure error) {
 	switch {
 	case failure != nil:
 		entry.Status, _ = describeError(failure)
-	case isChange(c):
+	case isChange(c) && !polled:
 		entry.Detail, record = detailOf(c.Body()), s.Audit.Record
 	default:
 		entry.Detail = fmt.Sprintf("%.200s", c.Request().URI().QueryString())
@@ -73,16 +73,17 @@ func detailOf(body []byte) string {
 
 func (s *Server) listAudit(c *fiber.Ctx) error {
 	before, err := queryInt(c, "before", math.MaxInt, math.MaxInt)
-	if err != nil {
+	limit, limitErr := queryInt(c, "limit", entriesPerPage, maxLimit)
+	if err := cmp.Or(err, limitErr); err != nil {
 		return err
 	}
 	filter := audit.Filter{ActorID: c.Query("actor_id"), PersonID: c.Query("person_id"), Before: int64(before)}
-	entries, err := s.Audit.List(s.ctx, callerOf(c).Org, filter, entriesPerPage)
+	entries, err := s.Audit.List(s.ctx, callerOf(c).Org, filter, limit)
 	if err != nil {
 		return err
 	}
 	answer := fiber.Map{"entries": entries}
-	if len(entries) == entriesPerPage {
+	if len(entries) == limit {
 		answer["next"] = nextPage(c, "before", entries[len(entries)-1].ID)
 	}
 	return c.JSON(answer)

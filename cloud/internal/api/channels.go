@@ -28,7 +28,7 @@ func (s *Server) listChannels(c *fiber.Ctx) error {
 	for i := range channels {
 		channels[i] = withoutSecret(channels[i])
 	}
-	return reply(c, fiber.Map{"channels": channels}, err)
+	return replyWithList(c, "channels", channels, err, func(channel notify.Channel) string { return channel.ID })
 }
 
 // addChannel gives a webhook's secret this once.

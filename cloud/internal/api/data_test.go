@@ -117,7 +117,7 @@ func TestWaveformIsTheNewestOfOneBoot(t *testing.T) {
 
 func TestEventsFlowUntilTheTokenEnds(t *testing.T) {
 	r := newRig(t)
-	own, others := bufio.NewReader(r.admin.Open("GET /api/v1/events", "").Body), r.Events.watch(account.Caller{Org: "other", Role: account.Administrator})
+	own, others := bufio.NewReader(r.admin.Open("GET /api/v1/events", "").Body), r.Events.watch(account.Caller{Org: "other", Role: account.Administrator}, "")
 	next := func(name string) string {
 		for {
 			line, err := own.ReadString('\n')
@@ -144,7 +144,7 @@ func TestEventsFlowUntilTheTokenEnds(t *testing.T) {
 
 func TestHubDropsASlowWatcherAndBoundsTheirNumber(t *testing.T) {
 	var hub Hub
-	slow := hub.watch(account.Caller{Role: account.Administrator})
+	slow := hub.watch(account.Caller{Role: account.Administrator}, "")
 	for range watcherBuffer + 2 {
 		hub.Alert(alert.Alert{})
 	}
@@ -154,7 +154,7 @@ func TestHubDropsASlowWatcherAndBoundsTheirNumber(t *testing.T) {
 	}
 	ct.Equal(t, "events before the close", events, watcherBuffer)
 	watchers := 0
-	for hub.watch(account.Caller{Role: account.Administrator}) != nil && watchers <= maxWatchers {
+	for hub.watch(account.Caller{Role: account.Administrator}, "") != nil && watchers <= maxWatchers {
 		watchers++
 	}
 	ct.Equal(t, "watchers", watchers, maxWatchers)

@@ -7,6 +7,7 @@ import (
 	"github.com/gofiber/fiber/v2"
 
 	"github.com/farpulse/farpulse/cloud/internal/account"
+	"github.com/farpulse/farpulse/cloud/internal/alert"
 	"github.com/farpulse/farpulse/cloud/internal/infer/live"
 	"github.com/farpulse/farpulse/cloud/internal/registry"
 	"github.com/farpulse/farpulse/shared/wire"
@@ -32,11 +33,27 @@ type deviceView struct {
 	Model    live.Status      `json:"model"`
 	Parked   bool             `json:"parked"`
 	Revoked  bool             `json:"revoked"`
+	Health   *registry.Health `json:"health"`
+	Trip     *alert.Trip      `json:"trip"`
 }
 
 // statusOf is a reading without its vitals.
 func statusOf(r wire.Reading) wire.Reading {
 	return wire.Reading{Time: r.Time, TimeS: r.TimeS, State: r.State, Reason: r.Reason}
+}
+
+// views leaves the health out for family: its errors may be from an earlier resident's time.
+func (s *Server) views(caller account.Caller, devices ...registry.Device) ([]deviceView, error) {
+	healths, err := s.Registry.Healths(s.ctx, devices)
+	trips, tripsErr := s.Alerts.Trips(s.ctx, devices)
+	views := make([]deviceView, len(devices))
+	for i, device := range devices {
+		views[i] = s.view(caller, device)
+		if views[i].Trip = trips[device.ID]; caller.Sees(device.Setting, "") {
+			views[i].Health = healths[device.ID]
+		}
+	}
+	return views, cmp.Or(err, tripsErr)
 }
 
 func (s *Server) view(caller account.Caller, device registry.Device) deviceView {
@@ -72,7 +89,8 @@ func (s *Server) answerWithDevice(c *fiber.Ctx, device registry.Device, err erro
 	if err != nil {
 		return err
 	}
-	return c.JSON(s.view(callerOf(c), device))
+	views, err := s.views(callerOf(c), device)
+	return reply(c, views[0], err)
 }
 
 // deviceOf gives the device in the route's path.
@@ -86,14 +104,20 @@ func (s *Server) deviceOf(c *fiber.Ctx) (registry.Device, error) {
 
 func (s *Server) listDevices(c *fiber.Ctx) error {
 	caller := callerOf(c)
-	devices, err := s.Registry.Devices(s.ctx, caller.Org)
-	views := []deviceView{}
-	for _, device := range devices {
-		if caller.Sees(device.Setting, device.Current().PersonID) {
-			views = append(views, s.view(caller, device))
-		}
+	devices, cursor, err := pageOf(c, func(page registry.Page) ([]registry.Device, error) {
+		return s.Registry.DevicePage(s.ctx, caller.Org, page)
+	},
+		func(d registry.Device) string { return d.ID }, func(d registry.Device) bool { return !caller.Sees(d.Setting, d.Current().PersonID) })
+	if err != nil {
+		return err
 	}
-	return reply(c, fiber.Map{"now": s.timestamp(), "devices": views}, err)
+	views, err := s.views(caller, devices...)
+	return reply(c, withNext(c, fiber.Map{"now": s.timestamp(), "devices": views}, cursor), err)
+}
+
+func (s *Server) device(c *fiber.Ctx) error {
+	device, err := s.deviceOf(c)
+	return s.answerWithDevice(c, device, err)
 }
 
 func (s *Server) timestamp() string { return s.Now().UTC().Format(timeLayout) }

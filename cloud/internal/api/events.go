@@ -13,7 +13,7 @@ const heartbeatInterval = 2 * time.Second
 
 func (s *Server) events(c *fiber.Ctx) error {
 	caller := callerOf(c)
-	watcher := s.Events.watch(caller)
+	watcher := s.Events.watch(caller, c.Query("detail"))
 	if watcher == nil {
 		return fiber.NewError(http.StatusServiceUnavailable, "too many event streams are open; close some pages and try again")
 	}

@@ -2,6 +2,8 @@ package api
 
 import (
 	"bufio"
+	"bytes"
+	"errors"
 	"fmt"
 	"iter"
 	"slices"
@@ -94,4 +96,13 @@ func queryTime(c *fiber.Ctx, name string) (time.Time, error) {
 		return at, badRequest("%s is %.40q; give an RFC 3339 time such as 2026-01-31T22:00:00Z, or leave it out", name, text)
 	}
 	return at, nil
+}
+
+// whole gives the document of a few rows.
+func whole[T any](layout format[T], rows []T) ([]byte, error) {
+	var text bytes.Buffer
+	out := bufio.NewWriter(&text)
+	document := layout.begin(out)
+	err := errors.Join(document.add(rows), document.end(), out.Flush())
+	return text.Bytes(), err
 }

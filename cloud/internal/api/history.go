@@ -147,7 +147,7 @@ func (s *Server) trips(c *fiber.Ctx) error {
 }
 
 func (s *Server) trends(c *fiber.Ctx) error {
-	people, err := s.peopleInView(c)
+	people, cursor, err := s.peopleInView(c)
 	if err != nil {
 		return err
 	}
@@ -156,5 +156,5 @@ func (s *Server) trends(c *fiber.Ctx) error {
 		ids[i] = person.ID
 	}
 	from, trends, err := s.History.Trends(s.ctx, callerOf(c).Org, ids)
-	return reply(c, fiber.Map{"from": from, "step_s": history.TrendStepS, "people": trends}, err)
+	return reply(c, withNext(c, fiber.Map{"from": from, "step_s": history.TrendStepS, "people": trends}, cursor), err)
 }

@@ -23,7 +23,13 @@ const (
 // Hub passes events to those who watch, without ever waiting for one. The zero value is ready.
 type Hub struct {
 	mu       sync.Mutex
-	watchers map[chan []byte]account.Caller
+	watchers map[chan []byte]watcher
+}
+
+type watcher struct {
+	account.Caller
+	// detail, unless empty, names the only device whose waveform, model and signal are wanted.
+	detail string
 }
 
 type dataEvent struct {
@@ -44,7 +50,7 @@ func (h *Hub) Data(device registry.Device, messages []wire.Data) {
 		}
 		if len(event.Readings)+len(event.Waveform) > 0 {
 			event.Readings, event.Waveform = newest(event.Readings), newest(event.Waveform)
-			h.publish(audience{device.Org, device.Setting, person}, "data", event, event.withoutVitals)
+			h.publish(audienceOf(device), "data", event.showing)
 		}
 	}
 }
@@ -62,10 +68,19 @@ func (e *dataEvent) add(message wire.Data, isTheirs func(time.Time) bool) {
 	}
 }
 
-func (e *dataEvent) withoutVitals() any {
+func (e *dataEvent) showing(shown showing) any {
+	if shown.vitals && shown.detail {
+		return e
+	}
+	if len(e.Readings) == 0 && !shown.detail {
+		return nil
+	}
 	bare := dataEvent{DeviceID: e.DeviceID, Origin: e.Origin, Readings: []wire.Reading{}, Waveform: []pieceView{}}
 	for _, reading := range e.Readings {
-		bare.Readings = append(bare.Readings, statusOf(reading))
+		if !shown.vitals {
+			reading = statusOf(reading)
+		}
+		bare.Readings = append(bare.Readings, reading)
 	}
 	return bare
 }
@@ -79,66 +94,114 @@ type modelEvent struct {
 
 // Model announces what a device's model says now.
 func (h *Hub) Model(device registry.Device, status live.Status) {
-	h.publish(audience{device.Org, device.Setting, device.Current().PersonID}, "model", modelEvent{device.ID, status}, nil)
+	h.publish(audienceOf(device), "model", func(shown showing) any {
+		if !shown.vitals || !shown.detail {
+			return nil
+		}
+		return modelEvent{device.ID, status}
+	})
+}
+
+type signalEvent struct {
+	DeviceID string      `json:"device_id"`
+	Origin   wire.Origin `json:"origin"`
+	Signal   wire.Signal `json:"signal"`
+}
+
+// Signal announces what a device's radar sees now.
+func (h *Hub) Signal(device registry.Device, origin wire.Origin, signal wire.Signal) {
+	h.publish(audienceOf(device), "signal", func(shown showing) any {
+		event := signalEvent{device.ID, origin, signal}
+		if !shown.detail {
+			return nil
+		}
+		if !shown.vitals {
+			event.Signal.Methods = nil
+		}
+		return event
+	})
 }
 
 // Alert announces a new or changed alert.
 func (h *Hub) Alert(changed alert.Alert) {
-	h.publish(audience{changed.Org, changed.Setting, changed.PersonID}, "alert", changed, func() any { return changed.WithoutVitals() })
+	h.publish(audience{org: changed.Org, setting: changed.Setting, person: changed.PersonID}, "alert", func(shown showing) any {
+		if !shown.vitals {
+			return changed.WithoutVitals()
+		}
+		return changed
+	})
 }
 
 // audience says whose an event is.
 type audience struct {
-	org     registry.Org
-	setting registry.Setting
-	person  string
+	org            registry.Org
+	setting        registry.Setting
+	person, device string
 }
 
-// publish gives those who may not see vitals the value of bare, or nothing if that is nil.
-func (h *Hub) publish(to audience, name string, value any, bare func() any) {
+func audienceOf(device registry.Device) audience {
+	return audience{device.Org, device.Setting, device.Current().PersonID, device.ID}
+}
+
+// showing says how much of an event a watcher may see, and wants.
+type showing struct{ vitals, detail bool }
+
+// publish gives each watcher the value for their showing, or nothing if that is nil.
+func (h *Hub) publish(to audience, name string, valueFor func(showing) any) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	fullText := sync.OnceValue(func() []byte { return eventText(name, value) })
-	bareText := sync.OnceValue(func() []byte { return eventText(name, bare()) })
-	for watcher, caller := range h.watchers {
-		text, seesVitals := fullText, caller.May(account.Vitals)
-		if caller.Org != to.org || !caller.Sees(to.setting, to.person) || (!seesVitals && bare == nil) {
+	texts := map[showing][]byte{}
+	for events, w := range h.watchers {
+		if w.Org != to.org || !w.Sees(to.setting, to.person) {
 			continue
 		}
-		if !seesVitals {
-			text = bareText
+		shown := showing{vitals: w.May(account.Vitals), detail: w.detail == "" || w.detail == to.device}
+		if _, made := texts[shown]; !made {
+			texts[shown] = eventText(name, valueFor(shown))
+		}
+		if texts[shown] == nil {
+			continue
 		}
 		select {
-		case watcher <- text():
+		case events <- texts[shown]:
 		default: // rather than let it miss an alert unawares, make it connect and read afresh
-			delete(h.watchers, watcher)
-			close(watcher)
+			delete(h.watchers, events)
+			close(events)
 		}
 	}
 }
 
 func eventText(name string, value any) []byte {
+	if value == nil {
+		return nil
+	}
 	data, _ := json.Marshal(value) // all was decoded from JSON or made here
 	return fmt.Appendf(nil, "event: %s\ndata: %s\n\n", name, data)
 }
 
 // watch gives nil when there are too many watchers.
-func (h *Hub) watch(caller account.Caller) chan []byte {
+func (h *Hub) watch(caller account.Caller, detail string) chan []byte {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	if len(h.watchers) >= maxWatchers {
 		return nil
 	}
 	if h.watchers == nil {
-		h.watchers = map[chan []byte]account.Caller{}
+		h.watchers = map[chan []byte]watcher{}
 	}
-	watcher := make(chan []byte, watcherBuffer)
-	h.watchers[watcher] = caller
-	return watcher
+	events := make(chan []byte, watcherBuffer)
+	h.watchers[events] = watcher{caller, detail}
+	return events
 }
 
-func (h *Hub) leave(watcher chan []byte) {
+func (h *Hub) count() int {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	delete(h.watchers, watcher)
+	return len(h.watchers)
+}
+
+func (h *Hub) leave(events chan []byte) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	delete(h.watchers, events)
 }

@@ -16,7 +16,7 @@ func (s *Server) maintenanceInView(c *fiber.Ctx) ([]escalation.Maintenance, erro
 
 func (s *Server) listMaintenance(c *fiber.Ctx) error {
 	periods, err := s.maintenanceInView(c)
-	return reply(c, fiber.Map{"maintenance": periods}, err)
+	return replyWithList(c, "maintenance", periods, err, func(m escalation.Maintenance) string { return m.ID })
 }
 
 func (s *Server) addMaintenance(c *fiber.Ctx) error {

@@ -1,6 +1,7 @@
 package api
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"time"
@@ -31,11 +32,15 @@ func (s *Server) listModels(c *fiber.Ctx) error {
 	return c.JSON(fiber.Map{"models": views, "default": catalogue.Default, "runtime": s.Models.RuntimeErr == nil})
 }
 
-func (s *Server) checkModel(name string) error {
-	var names []string
+func (s *Server) modelNames() (names []string) {
 	for _, m := range s.Models.Entries {
 		names = append(names, m.Name)
 	}
+	return names
+}
+
+func (s *Server) checkModel(name string) error {
+	names := s.modelNames()
 	if name == catalogue.None || slices.Contains(names, name) {
 		return nil
 	}
@@ -58,7 +63,8 @@ func valueFormats(kind derive.Kind) map[string]format[series.Value] {
 
 func (s *Server) modelValues(c *fiber.Ctx) error {
 	device, within, err := s.exportedRange(c)
-	if err != nil {
+	asked, pageErr := queryRowPage(c)
+	if err := cmp.Or(err, pageErr); err != nil {
 		return err
 	}
 	kind := derive.Kind(c.Query("kind", string(derive.Rates)))
@@ -69,5 +75,6 @@ func (s *Server) modelValues(c *fiber.Ctx) error {
 	if !ok {
 		return badRequest("format %.32q is unknown; use json or csv", c.Query("format"))
 	}
-	return export(s, c, device.ID+"-"+string(kind), layout, series.ValuePages(s.ctx, s.Series, device.Org, kind, within, readingsPerPage))
+	return exportRows(s, c, device.ID+"-"+string(kind), layout, asked,
+		series.ValuePages(s.ctx, s.Series, device.Org, kind, asked.after.Onward(within), asked.rowsAtOnce()))
 }

@@ -19,7 +19,7 @@ func (s *Server) organisation(c *fiber.Ctx) error {
 
 func (s *Server) listOrganisations(c *fiber.Ctx) error {
 	all, err := s.Registry.Organisations(s.ctx)
-	return reply(c, fiber.Map{"organisations": all}, err)
+	return replyWithList(c, "organisations", all, err, func(o registry.Organisation) string { return string(o.ID) })
 }
 
 // saveOrganisation lays the body over an organisation, whose id it cannot change.

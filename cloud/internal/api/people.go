@@ -3,7 +3,6 @@ package api
 import (
 	"fmt"
 	"net/http"
-	"slices"
 
 	"github.com/gofiber/fiber/v2"
 
@@ -36,15 +35,17 @@ func (s *Server) person(c *fiber.Ctx) error {
 	return reply(c, person, err)
 }
 
-func (s *Server) peopleInView(c *fiber.Ctx) ([]registry.Person, error) {
+func (s *Server) peopleInView(c *fiber.Ctx) (people []registry.Person, cursor string, err error) {
 	caller := callerOf(c)
-	people, err := s.Registry.People(s.ctx, caller.Org)
-	return slices.DeleteFunc(people, func(p registry.Person) bool { return !caller.Sees(p.Setting, p.ID) }), err
+	return pageOf(c, func(page registry.Page) ([]registry.Person, error) {
+		return s.Registry.PeoplePage(s.ctx, caller.Org, page)
+	},
+		func(p registry.Person) string { return p.ID }, func(p registry.Person) bool { return !caller.Sees(p.Setting, p.ID) })
 }
 
 func (s *Server) listPeople(c *fiber.Ctx) error {
-	people, err := s.peopleInView(c)
-	return reply(c, fiber.Map{"people": people}, err)
+	people, cursor, err := s.peopleInView(c)
+	return reply(c, withNext(c, fiber.Map{"people": people}, cursor), err)
 }
 
 func (s *Server) addPerson(c *fiber.Ctx) error {

@@ -8,7 +8,7 @@ import (
 
 func (s *Server) listPolicies(c *fiber.Ctx) error {
 	policies, err := s.Roster.Policies(s.ctx, callerOf(c).Org)
-	return reply(c, fiber.Map{"policies": policies}, err)
+	return replyWithList(c, "policies", policies, err, func(p escalation.Policy) string { return p.ID })
 }
 
 func (s *Server) savePolicy(c *fiber.Ctx, id string) (policy escalation.Policy, err error) {

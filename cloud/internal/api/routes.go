@@ -3,6 +3,7 @@ package api
 import (
 	"net/http"
 	"strings"
+	"time"
 
 	"github.com/gofiber/fiber/v2"
 	"github.com/gofiber/fiber/v2/middleware/adaptor"
@@ -18,6 +19,8 @@ type gate struct {
 	scopes            []account.Scope
 	// unaudited is for what holds nothing of anyone.
 	unaudited bool
+	// polled is for a POST that an open page repeats. It is audited as a look, and its handler says when settings change.
+	polled bool
 }
 
 func needs(scopes ...account.Scope) gate { return gate{scopes: scopes} }
@@ -87,6 +90,7 @@ func (s *Server) routes() []route {
 
 		{"GET devices", status, s.listDevices},
 		{"POST devices", admin, s.addDevice},
+		{"GET devices/:id", status, s.device},
 		{"PATCH devices/:id", care, s.changeDevice},
 		{"PUT devices/:id/person", care, s.assign},
 		{"POST devices/:id/enrolment", admin, s.reenrol},
@@ -94,6 +98,8 @@ func (s *Server) routes() []route {
 		{"GET devices/:id/vitals", vitals, s.vitals},
 		{"GET devices/:id/waveform", vitals, s.waveform},
 		{"GET devices/:id/model-values", vitals, s.modelValues},
+		{"GET devices/:id/comparison", vitals, s.comparison},
+		{"POST devices/:id/signal", gate{scopes: care.scopes, polled: true}, s.askForSignal},
 		{"GET models", reference, s.listModels},
 		{"GET events", status, s.events},
 
@@ -129,17 +135,20 @@ func (s *Server) register(r route) {
 	if !strings.HasPrefix(path, "/") {
 		path = apiRoot + path
 	}
+	action := method + " " + strings.NewReplacer(":id", "{id}", ":token", "{token}").Replace(path)
 	handler := func(c *fiber.Ctx) error {
+		began := time.Now()
 		err := s.admit(c, r.gate)
 		if err == nil {
 			err = r.handler(c)
 		}
-		if err == nil && isChange(c) && !r.public {
+		if err == nil && isChange(c) && !r.public && !r.polled {
 			s.OnSettings()
 		}
 		if !r.unaudited {
-			s.audit(c, method+" "+strings.ReplaceAll(strings.ReplaceAll(path, ":id", "{id}"), ":token", "{token}"), err)
+			s.audit(c, action, r.polled, err)
 		}
+		s.requests.count(c, action, err, time.Since(began))
 		return err
 	}
 	if s.app.Add(method, path, handler); method == http.MethodGet {

@@ -149,7 +149,7 @@ func (s *Server) tryRules(c *fiber.Ctx) error {
 
 func (s *Server) runTrials(org registry.Org, person personWithStays, week series.Range, trials ...*trial.Trial) (readings int, err error) {
 	zone, device := time.UTC, registry.Device{}
-	for page, err := range s.readingsOf(org, person, week) {
+	for page, err := range s.readingsOf(org, person, week, readingsPerPage) {
 		if err == nil && len(page) > 0 && page[0].Device != device.ID {
 			device, err = s.Registry.Device(s.ctx, org, page[0].Device)
 			zone = s.Registry.Zone(device.Site.TimeZone)

@@ -15,7 +15,8 @@ func (s *Server) siteOf(c *fiber.Ctx) (registry.Site, error) {
 
 func (s *Server) listSites(c *fiber.Ctx) error {
 	sites, err := s.Registry.Sites(s.ctx, callerOf(c).Org)
-	return reply(c, fiber.Map{"sites": slices.DeleteFunc(sites, func(site registry.Site) bool { return !callerOf(c).Sees(site.Setting, "") })}, err)
+	sites = slices.DeleteFunc(sites, func(site registry.Site) bool { return !callerOf(c).Sees(site.Setting, "") })
+	return replyWithList(c, "sites", sites, err, func(site registry.Site) string { return site.ID })
 }
 
 func (s *Server) addSite(c *fiber.Ctx) error {

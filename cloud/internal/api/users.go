@@ -17,7 +17,7 @@ func (s *Server) userOf(c *fiber.Ctx) (account.User, error) {
 
 func (s *Server) listUsers(c *fiber.Ctx) error {
 	users, err := s.Accounts.Users(s.ctx, callerOf(c).Org)
-	return reply(c, fiber.Map{"users": users}, err)
+	return replyWithList(c, "users", users, err, func(u account.User) string { return u.ID })
 }
 
 func (s *Server) addUser(c *fiber.Ctx) error {
@@ -60,7 +60,7 @@ func (s *Server) removeUser(c *fiber.Ctx) error {
 
 func (s *Server) listTokens(c *fiber.Ctx) error {
 	tokens, err := s.Accounts.Tokens(s.ctx, callerOf(c).Org)
-	return reply(c, fiber.Map{"tokens": tokens}, err)
+	return replyWithList(c, "tokens", tokens, err, func(t account.APIToken) string { return t.ID })
 }
 
 func (s *Server) addToken(c *fiber.Ctx) error {

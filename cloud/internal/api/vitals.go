@@ -1,6 +1,7 @@
 package api
 
 import (
+	"cmp"
 	"iter"
 
 	"github.com/gofiber/fiber/v2"
@@ -31,20 +32,21 @@ func vitalsFormats() map[string]format[series.Reading] {
 	}
 }
 
-func (s *Server) exportVitals(c *fiber.Ctx, name string, pages iter.Seq2[[]series.Reading, error]) error {
+func (s *Server) exportVitals(c *fiber.Ctx, name string, asked rowPage, pages iter.Seq2[[]series.Reading, error]) error {
 	layout, ok := vitalsFormats()[c.Query("format", "json")]
 	if !ok {
 		return badRequest("format %.32q is unknown; use json, csv or fhir", c.Query("format"))
 	}
-	return export(s, c, name, layout, pages)
+	return exportRows(s, c, name, layout, asked, pages)
 }
 
 func (s *Server) vitals(c *fiber.Ctx) error {
 	device, within, err := s.exportedRange(c)
-	if err != nil {
+	asked, pageErr := queryRowPage(c)
+	if err := cmp.Or(err, pageErr); err != nil {
 		return err
 	}
-	return s.exportVitals(c, device.ID, series.Pages(s.ctx, s.Series, device.Org, within, readingsPerPage))
+	return s.exportVitals(c, device.ID, asked, series.Pages(s.ctx, s.Series, device.Org, asked.after.Onward(within), asked.rowsAtOnce()))
 }
 
 func (s *Server) personVitals(c *fiber.Ctx) error {
@@ -53,14 +55,16 @@ func (s *Server) personVitals(c *fiber.Ctx) error {
 		return err
 	}
 	within, err := queryRange(c, "")
-	if err != nil {
+	asked, pageErr := queryRowPage(c)
+	if err := cmp.Or(err, pageErr); err != nil {
 		return err
 	}
-	return s.exportVitals(c, person.ID, s.readingsOf(callerOf(c).Org, person, within))
+	person.Stays = asked.after.StaysOnward(person.Stays)
+	return s.exportVitals(c, person.ID, asked, s.readingsOf(callerOf(c).Org, person, within, asked.rowsAtOnce()))
 }
 
-func (s *Server) readingsOf(org registry.Org, person personWithStays, times series.Range) iter.Seq2[[]series.Reading, error] {
+func (s *Server) readingsOf(org registry.Org, person personWithStays, times series.Range, pageSize int) iter.Seq2[[]series.Reading, error] {
 	return series.OfPerson(person.ID, person.Stays, times, func(within series.Range) iter.Seq2[[]series.Reading, error] {
-		return series.Pages(s.ctx, s.Series, org, within, readingsPerPage)
+		return series.Pages(s.ctx, s.Series, org, within, pageSize)
 	})
 }

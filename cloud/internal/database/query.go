@@ -110,3 +110,20 @@ func Each[T any](ctx context.Context, tx *sql.Tx, statement string, rows []T, ce
 	}
 	return nil
 }
+
+// Counts runs a query that gives a name and a count. Each of names is there, with 0 if it has no row.
+func Counts(ctx context.Context, from Querier, names []string, query string, args ...any) (map[string]int, error) {
+	type row struct {
+		name  string
+		count int
+	}
+	rows, err := All(ctx, from, func(r *row) []any { return []any{&r.name, &r.count} }, query, args...)
+	counts := map[string]int{}
+	for _, name := range names {
+		counts[name] = 0
+	}
+	for _, r := range rows {
+		counts[r.name] = r.count
+	}
+	return counts, err
+}

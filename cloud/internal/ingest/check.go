@@ -22,6 +22,9 @@ type parcel struct {
 	key      []byte
 	messages []wire.Data
 	refusals []refusal
+	// signal is the newest, if any came.
+	signal       *wire.Signal
+	signalOrigin wire.Origin
 	// unstored is set when the series store failed, so that messages must not be acknowledged.
 	unstored bool
 }
@@ -75,6 +78,15 @@ func (in *Ingester) open(p *parcel, message envelope) {
 	if err != nil {
 		in.refuse(p, data, err)
 		return
+	}
+	if data.ReportFault != nil {
+		in.reportFaults.Do(func() {
+			in.Log.Warn("left out a device's health or signal, and kept its readings; check that the cloud is not older than the edge",
+				"device", p.device.ID, "error", brief(data.ReportFault.Error()))
+		})
+	}
+	if data.Signal != nil { // it is of this moment, even on a repeat, and goes no further
+		p.signal, p.signalOrigin, data.Signal = data.Signal, data.Origin, nil
 	}
 	data.Readings = slices.DeleteFunc(data.Readings, func(r wire.Reading) bool { return p.device.AssignmentAt(r.Time).Erased })
 	data.Phase = slices.DeleteFunc(data.Phase, func(piece wire.Phase) bool { return p.device.AssignmentAt(piece.Time).Erased })

@@ -38,6 +38,9 @@ func (in *Ingester) process(ctx context.Context, batch []envelope) {
 			p.messages = nil
 		}
 		in.acknowledge(p)
+		if p.signal != nil {
+			in.OnSignal(p.device, p.signalOrigin, *p.signal)
+		}
 	}
 	for _, delivery := range fresh {
 		in.OnData(delivery.Device, delivery.Messages)

@@ -54,10 +54,12 @@ type Config struct {
 	// OnClaim is told that a device has a new secret. It must not block.
 	OnClaim func()
 	// OnData is told of a device's new messages. It must not block.
-	OnData  func(device registry.Device, messages []wire.Data)
-	Now     func() time.Time
-	Log     *slog.Logger
-	Metrics prometheus.Registerer
+	OnData func(device registry.Device, messages []wire.Data)
+	// OnSignal is told of a device's signal. It must not block.
+	OnSignal func(device registry.Device, origin wire.Origin, signal wire.Signal)
+	Now      func() time.Time
+	Log      *slog.Logger
+	Metrics  prometheus.Registerer
 }
 
 type envelope struct {
@@ -68,16 +70,18 @@ type envelope struct {
 // Ingester commits queued messages in batches, which grow with the load.
 type Ingester struct {
 	Config
-	queue       chan envelope
-	queuedBytes atomic.Int64
-	failing     atomic.Bool
-	outcomes    *prometheus.CounterVec
-	complaints  map[outcome]*rate.Sometimes
+	queue        chan envelope
+	queuedBytes  atomic.Int64
+	failing      atomic.Bool
+	outcomes     *prometheus.CounterVec
+	complaints   map[outcome]*rate.Sometimes
+	reportFaults rate.Sometimes
 }
 
 // New gives an ingester. Nothing is committed until [Ingester.Run].
 func New(config Config) *Ingester {
 	in := &Ingester{Config: config, queue: make(chan envelope, maxQueueMessages), complaints: map[outcome]*rate.Sometimes{}}
+	in.reportFaults.Interval = 10 * time.Minute
 	metrics := promauto.With(config.Metrics)
 	in.outcomes = metrics.NewCounterVec(prometheus.CounterOpts{
 		Name: "farpulse_ingest_messages_total", Help: "Messages from devices, by what became of them.",

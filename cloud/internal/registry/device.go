@@ -34,11 +34,13 @@ type Device struct {
 	// LastSeen is by the cloud's clock, and zero if the device has never sent data.
 	LastSeen time.Time
 	Latest   Latest
+	// SignalUntil is when the last request for its signal ends.
+	SignalUntil time.Time
 }
 
 const selectDevices = `
 	SELECT d.id, d.org_id, d.name, d.setting, secret, code_secret, code_key, code_expires_at, revoked_at IS NOT NULL,
-		method, settings_revision, model, last_seen_at, latest,
+		method, settings_revision, model, last_seen_at, latest, signal_until,
 		coalesce(sites.id, ''), coalesce(sites.name, ''), coalesce(sites.time_zone, organisations.time_zone), sites.rules,
 		(SELECT json_group_array(json_object('from_ms', from_at, 'person_id', people.id, 'person_name', people.name,
 			'erased', json(iif(erased, 'true', 'false')), 'rules', json(people.rules)) ORDER BY from_at)
@@ -48,7 +50,7 @@ const selectDevices = `
 func deviceColumns(d *Device) []any {
 	return []any{
 		&d.ID, &d.Org, &d.Name, &d.Setting, (*[]byte)(&d.Secret), (*[]byte)(&d.Code.Secret), &d.Code.Key, database.Time(&d.Code.ExpiresAt), &d.Revoked,
-		&d.Method, &d.SettingsRevision, &d.Model, database.Time(&d.LastSeen), database.JSON(&d.Latest),
+		&d.Method, &d.SettingsRevision, &d.Model, database.Time(&d.LastSeen), database.JSON(&d.Latest), database.Time(&d.SignalUntil),
 		&d.Site.ID, &d.Site.Name, &d.Site.TimeZone, database.JSON(&d.Site.Rules), database.JSON(&d.Assignments),
 	}
 }
@@ -107,6 +109,14 @@ func assignFirst(ctx context.Context, tx *sql.Tx, org Org, device string, n NewD
 // Devices lists an organisation's devices, the oldest first.
 func (r *Registry) Devices(ctx context.Context, org Org) ([]Device, error) {
 	return database.All(ctx, r.db.Reader, deviceColumns, selectDevices+`WHERE d.org_id = ? ORDER BY created_at, d.rowid`, org)
+}
+
+// DevicePage gives a page of them.
+func (r *Registry) DevicePage(ctx context.Context, org Org, page Page) ([]Device, error) {
+	if page.Limit == 0 {
+		return r.Devices(ctx, org)
+	}
+	return database.All(ctx, r.db.Reader, deviceColumns, selectDevices+`WHERE +d.org_id = ? AND d.id > ? ORDER BY d.id LIMIT ?`, org, page.After, page.Limit)
 }
 
 // SiteDevices lists the devices of a site.

@@ -64,5 +64,8 @@ func MarkSeen(ctx context.Context, tx *sql.Tx, device Device, messages []wire.Da
 	_, err := tx.ExecContext(ctx, `UPDATE devices SET last_seen_at = ?, latest = ?, parked = ?,
 		code_expires_at = iif(secret = ?, NULL, code_expires_at) WHERE org_id = ? AND id = ?`,
 		now.UnixMilli(), database.AsJSON(latest), device.Parked(), []byte(device.Secret), device.Org, device.ID)
-	return err
+	if err != nil {
+		return err
+	}
+	return noteHealth(ctx, tx, device, messages, now)
 }

@@ -36,6 +36,14 @@ func (r *Registry) People(ctx context.Context, org Org) ([]Person, error) {
 	return database.All(ctx, r.db.Reader, personColumns, selectPeople+`ORDER BY rowid`, org)
 }
 
+// PeoplePage gives a page of them.
+func (r *Registry) PeoplePage(ctx context.Context, org Org, page Page) ([]Person, error) {
+	if page.Limit == 0 {
+		return r.People(ctx, org)
+	}
+	return database.All(ctx, r.db.Reader, personColumns, selectPeople+`AND id > ? ORDER BY id LIMIT ?`, org, page.After, page.Limit)
+}
+
 // Everyone gives the organisation of every person, by their id.
 func (r *Registry) Everyone(ctx context.Context) (map[string]Org, error) {
 	type row struct {

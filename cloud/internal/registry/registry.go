@@ -45,6 +45,12 @@ func New(db *database.DB, now func() time.Time) *Registry {
 	return &Registry{db: db, now: now, SilentAfter: 3 * time.Minute}
 }
 
+// Page is part of a list in the order of its ids. The zero value is the whole list, in its own order.
+type Page struct {
+	After string
+	Limit int
+}
+
 // NewID gives a random id that is safe in a topic, a URL and a FHIR resource.
 func NewID(prefix string) string { return prefix + "-" + strings.ToLower(rand.Text()[:16]) }
 

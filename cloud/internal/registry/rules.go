@@ -85,7 +85,8 @@ func (r *Registry) Settings(device Device) (wire.Settings, error) {
 	text, err := json.Marshal(r.RulesFor(device, device.Current()))
 	return wire.Settings{
 		Version: wire.Version, Device: device.ID, Revision: device.SettingsRevision, Method: device.Method,
-		Watch: &wire.Watch{Person: device.Current().PersonID, Vehicle: device.Setting == Vehicle, TimeZone: device.Site.TimeZone, Rules: text},
+		SignalForS: int(r.signalLeft(device).Seconds()),
+		Watch:      &wire.Watch{Person: device.Current().PersonID, Vehicle: device.Setting == Vehicle, TimeZone: device.Site.TimeZone, Rules: text},
 	}, err
 }
 

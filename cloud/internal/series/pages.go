@@ -53,36 +53,68 @@ func OfPerson[T any](person string, stays []registry.Stay, times Range, pagesOf 
 	}
 }
 
-// ordered is a row that knows its place: a time, and a name among the rows of that time.
-type ordered interface{ place() (time.Time, string) }
-
-func (r Reading) place() (time.Time, string) { return r.Time, r.Boot }
-
-func (p Phase) place() (time.Time, string) { return p.Time, p.Boot }
-
-func (v Value) place() (time.Time, string) { return v.Time, v.Boot + " " + v.Model }
-
-func compare[T ordered](a, b T) int {
-	aTime, aName := a.place()
-	bTime, bName := b.place()
-	return cmp.Or(aTime.Compare(bTime), cmp.Compare(aName, bName))
+// Place names a row: by its device, its time, and a name among the rows of that time. The zero value is before every row.
+type Place struct {
+	Device string
+	Time   time.Time
+	Name   string
 }
 
-func pages[T ordered](within Range, pageSize int, first func(Range) ([]T, error)) iter.Seq2[[]T, error] {
+// Row is a row that knows its place.
+type Row interface{ Place() Place }
+
+// Place makes it a [Row].
+func (r Reading) Place() Place { return Place{r.Device, r.Time, r.Boot} }
+
+// Place makes it a [Row].
+func (p Phase) Place() Place { return Place{p.Device, p.Time, p.Boot} }
+
+// Place makes it a [Row].
+func (v Value) Place() Place {
+	return Place{v.Device, v.Time, v.Boot + " " + v.Model + " " + v.ModelVersion}
+}
+
+func (p Place) compare(other Place) int {
+	return cmp.Or(p.Time.Compare(other.Time), cmp.Compare(p.Name, other.Name))
+}
+
+// Covers reports whether a row of the same device is this one, or comes before it.
+func (p Place) Covers(row Place) bool { return row.Device == p.Device && row.compare(p) <= 0 }
+
+// Onward narrows a range to the place's instant and what follows.
+func (p Place) Onward(within Range) Range {
+	if p.Time.After(within.From) {
+		within.From = p.Time
+	}
+	return within
+}
+
+// StaysOnward gives what [OfPerson] has yet to go through when it is at the place.
+func (p Place) StaysOnward(stays []registry.Stay) []registry.Stay {
+	if p.Device == "" {
+		return stays
+	}
+	for i, stay := range slices.Backward(stays) {
+		if stay.DeviceID == p.Device && !stay.From.After(p.Time) {
+			stay.From = p.Time
+			return append([]registry.Stay{stay}, stays[i+1:]...)
+		}
+	}
+	return nil
+}
+
+func pages[T Row](within Range, pageSize int, first func(Range) ([]T, error)) iter.Seq2[[]T, error] {
 	return func(yield func([]T, error) bool) {
 		for rest := within; ; {
 			page, err := first(rest)
-			slices.SortFunc(page, compare)
+			slices.SortFunc(page, func(a, b T) int { return a.Place().compare(b.Place()) })
 			if err != nil || len(page) < pageSize {
 				yield(page, err)
 				return
 			}
 			// The limit may have split the rows of the last instant: leave them all to the next page.
-			rest.From, _ = page[len(page)-1].place()
-			page = slices.DeleteFunc(page, func(row T) bool {
-				at, _ := row.place()
-				return at.Equal(rest.From)
-			})
+			rest.From = page[len(page)-1].Place().Time
+			page = slices.DeleteFunc(page, func(row T) bool { return row.Place().Time.Equal(rest.From) })
 			if len(page) == 0 {
 				yield(nil, fmt.Errorf("%d or more rows have the time %s; ask for a range without it", pageSize, rest.From))
 				return

@@ -19,6 +19,8 @@ import (
 
 // Options are the flags of serve, and messages name them as such.
 type Options struct {
+	// Version is the program's, for the metrics.
+	Version string
 	DataDir string
 	// HTTP and MQTT are the HOST:PORT to listen on.
 	HTTP, MQTT string

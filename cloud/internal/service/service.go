@@ -14,7 +14,6 @@ import (
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
-	"github.com/prometheus/client_golang/prometheus/collectors"
 
 	"github.com/farpulse/farpulse/cloud/internal/account"
 	"github.com/farpulse/farpulse/cloud/internal/alert"
@@ -121,7 +120,7 @@ func (s *Service) assemble() error {
 	alertChanges := prometheus.NewCounterVec(prometheus.CounterOpts{
 		Name: "farpulse_alert_changes_total", Help: "Changes to alerts, by kind and new state.",
 	}, []string{"kind", "state"})
-	metrics.MustRegister(alertChanges, collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	metrics.MustRegister(alertChanges)
 
 	linkKey, err := s.db.Key(s.ctx, "links")
 	if err != nil {
@@ -145,6 +144,7 @@ func (s *Service) assemble() error {
 	s.models = s.newModelEngine(events, metrics)
 	s.ingester = ingest.New(ingest.Config{
 		Registry: s.registry, Series: s.series, Judge: s.alerts, Send: s.link.Send, OnClaim: s.settings.check, Now: s.now, Log: s.log, Metrics: metrics,
+		OnSignal: events.Signal,
 		OnData: func(device registry.Device, messages []wire.Data) {
 			events.Data(device, messages)
 			s.models.Offer(device, messages)
@@ -153,10 +153,11 @@ func (s *Service) assemble() error {
 	s.api = api.New(s.ctx, api.Config{
 		Registry: s.registry, Series: s.series, History: s.series, Alerts: s.alerts, Events: events, App: dashboards.App(),
 		Accounts: s.accounts, Audit: audit.New(s.db, s.now), Roster: roster, Outbox: s.outbox,
-		Models: s.catalogue, ModelStatus: s.models.Status,
+		Models: s.catalogue, ModelStatus: s.models.Status, Compare: s.models.Compare,
 		PublicURL: s.URL, Broker: s.brokerForDevices(), OIDC: s.identityProvider(), TrustedProxies: s.options.proxies,
 		OnSettings: s.settings.check, Health: s.health, Metrics: metrics, Now: s.now, Log: s.log,
 	})
+	s.registerMetrics(metrics)
 	return cmp.Or(s.registry.ReviseAll(s.ctx), s.accounts.SetToken(s.ctx, registry.DefaultOrg, environmentToken, s.options.AdminToken))
 }
 

@@ -60,9 +60,10 @@ type Config struct {
 // Engine is safe for concurrent use.
 type Engine struct {
 	Config
-	models  map[string]*runner
-	reports *reports
-	results chan result
+	models   map[string]*runner
+	reports  *reports
+	results  chan result
+	comparer comparer
 	// turnDue and loadDue wake a worker and the loader.
 	turnDue, loadDue chan struct{}
 
@@ -161,6 +162,7 @@ func wake(sleeper chan<- struct{}) {
 
 // tick does what time alone makes due.
 func (e *Engine) tick() {
+	e.comparer.forget(e.Now())
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	now := e.Now()

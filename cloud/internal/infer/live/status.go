@@ -68,8 +68,12 @@ func (e *Engine) Status(device registry.Device) Status {
 	if status.Name != name || s.behindS() > rateCurrentS || status.person != device.Current().PersonID {
 		status = Status{Name: name, Reason: ReasonCatchingUp}
 	}
-	status.Overloaded = !s.shedAt.IsZero() && e.Now().Sub(s.shedAt) < overloadShownFor
+	status.Overloaded = s.isOverloaded(e.Now())
 	return status
+}
+
+func (s *stream) isOverloaded(now time.Time) bool {
+	return !s.shedAt.IsZero() && now.Sub(s.shedAt) < overloadShownFor
 }
 
 func (e *Engine) announce(s *stream) {
