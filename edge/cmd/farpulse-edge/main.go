@@ -34,7 +34,7 @@ type commandLine struct {
 
 	Analyze  analyzeCmd  `cmd:"" help:"Read heart rate and breathing from a recording or a simulation."`
 	Inspect  inspectCmd  `cmd:"" help:"Say what a recording holds."`
-	Run      runCmd      `cmd:"" help:"Measure, and publish to the cloud."`
+	Run      runCmd      `cmd:"" help:"Measure, and publish to the cloud or to Home Assistant."`
 	Doctor   doctorCmd   `cmd:"" help:"Find the radar that is plugged in, and help to aim it."`
 	Profiles profilesCmd `cmd:"" help:"List the built-in TI radar profiles, or print one."`
 	CheckCfg checkCfgCmd `cmd:"" name:"check-cfg" help:"Derive range, resolution and data rate from a TI .cfg file, and name the limits that it breaks."`
@@ -92,6 +92,7 @@ func newParser(streams console) *kong.Kong {
 		kong.Writers(streams.out, streams.err), kong.WithHyphenPrefixedParameters(true),
 		kong.ExplicitGroups([]kong.Group{
 			{Key: "radar", Title: "A live radar:"},
+			{Key: "home", Title: "Home Assistant:"},
 			{Key: "input", Title: "Input flags, needed only where the file or the radar does not say:"},
 			{Key: "processing", Title: "Processing:"},
 		}),

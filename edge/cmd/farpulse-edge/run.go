@@ -10,11 +10,9 @@ import (
 
 	"github.com/farpulse/farpulse/edge/internal/agent"
 	"github.com/farpulse/farpulse/edge/internal/health"
-	"github.com/farpulse/farpulse/edge/internal/identity"
 	"github.com/farpulse/farpulse/edge/internal/radar/live"
 	"github.com/farpulse/farpulse/edge/internal/radar/tape"
 	"github.com/farpulse/farpulse/edge/internal/spool"
-	"github.com/farpulse/farpulse/edge/internal/uplink"
 	"github.com/farpulse/farpulse/shared/wire"
 )
 
@@ -31,6 +29,9 @@ type runCmd struct {
 	Mode    string `enum:"phase,vitals" default:"phase" help:"What to publish: phase (rates and chest motion) or vitals (rates alone)."`
 	SpoolMB int64  `name:"spool-mb" default:"512" help:"The most megabytes of unsent messages to keep."`
 	OnAlert string `placeholder:"COMMAND" help:"Run this line of shell when an alarm opens, gets graver or ends, with or without the cloud."`
+	Metrics string `placeholder:"HOST:PORT" help:"Serve Prometheus metrics at this address, to anyone who can reach it."`
+
+	Home homeAssistantFlags `embed:"" group:"home"`
 
 	Radar    radarFlags `embed:"" group:"radar"`
 	Record   string     `placeholder:"FILE" group:"radar" help:"Also save all that the radar sends in this file, for an exact replay. If it exists, the name gets a number."`
@@ -40,6 +41,9 @@ type runCmd struct {
 }
 
 func (c *runCmd) Validate() error {
+	if err := c.Home.check(); err != nil {
+		return err
+	}
 	switch {
 	case c.SpoolMB < 1 || c.SpoolMB > maxSpoolMB:
 		return fmt.Errorf("--spool-mb is %d; give 1 to %d", c.SpoolMB, maxSpoolMB)
@@ -58,19 +62,14 @@ func (c *runCmd) Validate() error {
 }
 
 func (c *runCmd) Run(ctx context.Context, streams console, host machine) error {
-	id, enrolment, err := identity.Load(c.Data, c.Enrol)
+	edge, err := newPublisher(c, streams.err)
 	if err != nil {
 		return err
 	}
-	if err := uplink.CheckBroker(enrolment.Broker); err != nil {
-		return err
+	if edge.scrapes != nil {
+		defer func() { _ = edge.scrapes.Close() }() // closed already if it was served
 	}
-	edge := publisher{identity: id, enrolment: enrolment, onAlert: c.OnAlert, output: streams.err, Agent: agent.Agent{
-		Device: enrolment.Device, Vehicle: enrolment.Vehicle, Method: c.Source.Processing.Method, VitalsOnly: c.Mode == "vitals",
-		Plan: agent.Plan{Started: time.Now(), Speed: float64(c.Speed)},
-	}}
-	edge.troubles, edge.demand, edge.alarmLog = &health.Troubles{}, &health.Demand{}, slog.New(slog.NewTextHandler(streams.err, nil))
-	edge.Log, c.Source.Processing.compare = edge.troubles.Tap(edge.alarmLog), edge.demand.Open
+	c.Source.Processing.compare = edge.demand.Open
 	if c.Radar.Model != "" {
 		return c.runLive(ctx, edge, host)
 	}
@@ -96,7 +95,7 @@ func (c *runCmd) Run(ctx context.Context, streams console, host machine) error {
 }
 
 // runLive touches the radar last, once nothing else can fail, and the spool's lock shows that no other edge has this device.
-func (c *runCmd) runLive(ctx context.Context, edge publisher, host machine) error {
+func (c *runCmd) runLive(ctx context.Context, edge *publisher, host machine) error {
 	driver, err := c.Radar.driver(host, c.Source.Input, c.Source.Processing.Zone)
 	if err != nil {
 		return err

@@ -51,8 +51,8 @@ func TestTheCommandGetsTextAndCannotHoldUpTheNext(t *testing.T) {
 	var output, log strings.Builder
 	ran := make(chan struct{})
 	report, stop := alarm.Command{
-		Line: `if [ "$FARPULSE_EVENT" = opened ]; then sleep 600; fi; echo "$FARPULSE_SUMMARY|$FARPULSE_ORIGIN|$FARPULSE_ENROL"`,
-		Env:  []string{"FARPULSE_ENROL=secret", "PATH=/usr/bin:/bin"}, Origin: wire.OriginLive, Timeout: 3 * time.Second,
+		Line: `if [ "$FARPULSE_EVENT" = opened ]; then sleep 600; fi; echo "$FARPULSE_SUMMARY|$FARPULSE_ORIGIN|$FARPULSE_ENROL$FARPULSE_HA_PASSWORD"`,
+		Env:  []string{"FARPULSE_ENROL=secret", "FARPULSE_HA_PASSWORD=secret", "PATH=/usr/bin:/bin"}, Origin: wire.OriginLive, Timeout: 3 * time.Second,
 		Output: notifying{&output, ran}, Log: slog.New(slog.NewTextHandler(&log, nil)),
 	}.Start()
 	report(alarm.Change{Event: "opened"})

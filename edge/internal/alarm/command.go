@@ -62,7 +62,9 @@ func (c Command) run(ctx context.Context, change Change) error {
 	ctx, cancel := context.WithTimeout(ctx, c.Timeout)
 	defer cancel()
 	cmd := exec.CommandContext(ctx, "/bin/sh", "-c", c.Line)
-	cmd.Env = slices.DeleteFunc(slices.Clone(c.Env), func(entry string) bool { return strings.HasPrefix(entry, "FARPULSE_ENROL=") })
+	cmd.Env = slices.DeleteFunc(slices.Clone(c.Env), func(entry string) bool {
+		return strings.HasPrefix(entry, "FARPULSE_ENROL=") || strings.HasPrefix(entry, "FARPULSE_HA_PASSWORD=")
+	})
 	cmd.Env = append(cmd.Env, "FARPULSE_EVENT="+change.Event, "FARPULSE_KIND="+string(change.Kind), "FARPULSE_SEVERITY="+string(change.Severity),
 		"FARPULSE_SUMMARY="+change.Summary, "FARPULSE_ACTIVE="+strconv.Itoa(change.Active), "FARPULSE_ORIGIN="+string(c.Origin))
 	cmd.Stdout, cmd.Stderr, cmd.WaitDelay = c.Output, c.Output, time.Second

@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/farpulse/farpulse/edge/internal/durable"
 	"github.com/farpulse/farpulse/shared/wire"
 )
 
@@ -17,6 +18,9 @@ const (
 	fileName      = "identity.json"
 	formatVersion = 1
 )
+
+// ErrNotEnrolled means that no code is given and none is kept.
+var ErrNotEnrolled = errors.New("has not been enrolled")
 
 // Identity is the content of the file.
 type Identity struct {
@@ -40,7 +44,7 @@ func Load(dir, code string) (*Identity, wire.Enrolment, error) {
 		}
 	}
 	if code == "" && id.Code == "" {
-		return nil, wire.Enrolment{}, fmt.Errorf("%s has not been enrolled; give --enrol CODE, which the cloud gave when the device was added", dir)
+		return nil, wire.Enrolment{}, fmt.Errorf("%s %w; give --enrol CODE, which the cloud gave when the device was added", dir, ErrNotEnrolled)
 	}
 	if code == "" {
 		code = id.Code
@@ -72,19 +76,8 @@ func (id *Identity) read() error {
 // Save replaces the file whole or not at all. The caller holds the directory's lock.
 func (id *Identity) Save() error {
 	text, _ := json.Marshal(id) // strings and bytes always encode
-	draft, err := os.OpenFile(id.path+".new", os.O_CREATE|os.O_TRUNC|os.O_WRONLY, 0o600)
-	if err == nil {
-		_, err = draft.Write(text)
-		err = errors.Join(err, draft.Sync(), draft.Close())
-	}
-	if err == nil {
-		err = os.Rename(draft.Name(), id.path)
-	}
-	if err != nil {
+	if err := durable.WriteFile(id.path, text); err != nil {
 		return fmt.Errorf("cannot keep the device's key: %w; free some space, and let this user write --data", err)
-	}
-	if folder, err := os.Open(filepath.Dir(id.path)); err == nil {
-		_ = errors.Join(folder.Sync(), folder.Close()) // not every system can sync a directory
 	}
 	return nil
 }

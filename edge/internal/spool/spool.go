@@ -33,7 +33,7 @@ type Spool struct {
 }
 
 // Open opens or creates the spool of a device in dir, and locks it. It holds
-// at most maxBytes of messages.
+// at most maxBytes of messages. An edge without a cloud gives no device, and wants the lock alone.
 func Open(dir, device string, maxBytes int64) (*Spool, error) {
 	s := &Spool{path: filepath.Join(dir, fileName), device: device, maxBytes: maxBytes, appended: make(chan struct{}, 1)}
 	if err := create(s.path); err != nil {
@@ -43,7 +43,11 @@ func Open(dir, device string, maxBytes int64) (*Spool, error) {
 		return nil, err
 	}
 	status, err := s.Status()
-	if err == nil && status.Device != "" && status.Device != device {
+	switch {
+	case err != nil || status.Device == "" || status.Device == device:
+	case device == "":
+		err = fmt.Errorf("%s belongs to device %s of a cloud; give its --enrol CODE, or another --data directory", dir, status.Device)
+	default:
 		err = fmt.Errorf("%s belongs to device %s and holds %d unsent messages, but the enrolment code is for device %s; "+
 			"give each device a --data directory of its own", dir, status.Device, status.Messages, device)
 	}

@@ -2,12 +2,7 @@ package uplink_test
 
 import (
 	"context"
-	"crypto/sha512"
-	"encoding/base64"
-	"fmt"
 	"log/slog"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"sync"
@@ -242,12 +237,7 @@ func TestOutlastsABrokerThatStartsLateAndRestarts(t *testing.T) {
 
 // startGuardedBroker admits room1 with its own password alone.
 func startGuardedBroker(t *testing.T) string {
-	salt := []byte("twelve bytes")
-	hash := sha512.Sum512(append([]byte(standin.Enrolment("", "room1").Secret.Password()), salt...))
-	path := filepath.Join(t.TempDir(), "passwords")
-	line := fmt.Sprintf("room1:$6$%s$%s\n", base64.StdEncoding.EncodeToString(salt), base64.StdEncoding.EncodeToString(hash[:]))
-	check(t, os.WriteFile(path, []byte(line), 0o600))
-	return testkit.StartMosquitto(t, "allow_anonymous false\npassword_file "+path).Addr
+	return testkit.StartMosquitto(t, standin.OneLogin(t, "room1", standin.Enrolment("", "room1").Secret.Password())).Addr
 }
 
 func TestARefusalEndsOnlyADeviceThatNeverConnected(t *testing.T) {
