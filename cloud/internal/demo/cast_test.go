@@ -23,36 +23,43 @@ func week(start int) life.Span {
 	return life.Span{From: now.Add(-7 * 24 * time.Hour), Now: now}
 }
 
-// episodes runs the preset over a member's week, and gives the gravest step of each episode and how many are left open.
-func episodes(t *testing.T, m member, span life.Span) (found []string, open int) {
+// episodes holds the gravest step of each, and by its kind the index of each that goes on.
+type episodes struct {
+	found []string
+	open  map[rules.Kind]int
+}
+
+func (e *episodes) note(conditions []rules.Condition) {
+	for _, condition := range conditions {
+		kind := condition.Rule.Kind
+		if !condition.Holds {
+			delete(e.open, kind)
+			continue
+		}
+		if _, known := e.open[kind]; !known {
+			e.open[kind], e.found = len(e.found), append(e.found, "")
+		}
+		e.found[e.open[kind]] = fmt.Sprint(kind, " ", condition.Rule.Severity)
+	}
+}
+
+// episodesOf runs the preset over a member's past.
+func episodesOf(t *testing.T, m member, span life.Span) episodes {
 	preset := map[string][]rules.Rule{home: rules.HomeCare(), vehicle: rules.Fleet()}[m.setting]
-	state, holding, stream := &rules.State{}, map[rules.Kind]int{}, m.past.Stream(span)
-	for until := span.From; until.Before(span.Now); {
-		until = until.Add(time.Hour)
-		for _, message := range stream.Until(until) {
-			if message.Seq == 1 {
-				state = &rules.State{}
-			}
-			for _, reading := range message.Readings {
-				reading.Time = reading.Time.In(span.Now.Location())
-				for _, condition := range state.Step(preset, reading) {
-					kind := condition.Rule.Kind
-					if !condition.Holds {
-						delete(holding, kind)
-						continue
-					}
-					if _, known := holding[kind]; !known {
-						holding[kind], found = len(found), append(found, "")
-					}
-					found[holding[kind]] = fmt.Sprint(kind, " ", condition.Rule.Severity)
-				}
-			}
-			if message.Device = "any"; message.Validate() != nil {
-				t.Fatal(message.Validate())
-			}
+	state, all := &rules.State{}, episodes{open: map[rules.Kind]int{}}
+	for _, message := range m.past.Stream(span).Until(span.Now) {
+		if message.Device = "any"; message.Validate() != nil {
+			t.Fatal(message.Validate())
+		}
+		if message.Seq == 1 {
+			state = &rules.State{}
+		}
+		for _, reading := range message.Readings {
+			reading.Time = reading.Time.In(span.Now.Location())
+			all.note(state.Step(preset, reading))
 		}
 	}
-	return found, len(holding)
+	return all
 }
 
 func TestTheWeekRaisesTheAlertsOfItsStoriesAndNoOthers(t *testing.T) {
@@ -65,8 +72,8 @@ func TestTheWeekRaisesTheAlertsOfItsStoriesAndNoOthers(t *testing.T) {
 	}
 	for start := range *starts {
 		for _, m := range cast() {
-			if found, open := episodes(t, m, week(start)); !slices.Equal(found, want[m.person]) || open > 0 {
-				t.Errorf("up to %v, %s has %q with %d open, want %q", week(start).Now, m.person, found, open, want[m.person])
+			if got := episodesOf(t, m, week(start)); !slices.Equal(got.found, want[m.person]) || len(got.open) > 0 {
+				t.Errorf("up to %v, %s has %q with %v open, want %q", week(start).Now, m.person, got.found, got.open, want[m.person])
 			}
 		}
 	}

@@ -133,18 +133,17 @@ func (d *demo) fill(ctx context.Context) error {
 		return err
 	}
 	d.log.Printf("Sending it a simulated past (--days %g)...", d.Days)
-	ctx, cancel := context.WithCancel(ctx)
-	defer cancel()
-	sent := make(chan error, 1)
-	go func() { sent <- d.sendPast(ctx, span) }()
-	select {
-	case err := <-sent:
-		return err
-	case <-d.cloud.exited:
-		cancel()
-		<-sent
-		return d.cloud.failure()
+	err := d.sendPast(ctx, span)
+	if err == nil {
+		return nil
 	}
+	select { // the cloud's last words tell more than a broken connection does
+	case <-d.cloud.exited:
+		return d.cloud.failure()
+	case <-ctx.Done():
+	case <-time.After(time.Second):
+	}
+	return err
 }
 
 func (d *demo) startEdges(ctx context.Context) error {

@@ -20,14 +20,16 @@ type uplink struct {
 	// answers has one entry for each acknowledged message: nil if it is stored.
 	answers    chan error
 	unanswered int
+	// lost has the first connection's failure.
+	lost chan error
 }
 
 func newUplink() *uplink {
-	return &uplink{clients: map[string]mqtt.Client{}, answers: make(chan error, inFlight)}
+	return &uplink{clients: map[string]mqtt.Client{}, answers: make(chan error, inFlight), lost: make(chan error, 1)}
 }
 
 func (u *uplink) connect(device wire.Enrolment) error {
-	client := mqtt.NewClient(mqtt.NewClientOptions().AddBroker(device.Broker).SetProtocolVersion(4).SetAutoReconnect(false).
+	client := mqtt.NewClient(mqtt.NewClientOptions().AddBroker(device.Broker).SetProtocolVersion(4).SetAutoReconnect(false).SetConnectionLostHandler(u.noteLoss).
 		SetClientID(device.Secret.ClientID()).SetUsername(device.Device).SetPassword(device.Secret.Password()))
 	u.clients[device.Device] = client
 	if err := finish(client.Connect()); err != nil {
@@ -45,6 +47,13 @@ func (u *uplink) connect(device wire.Enrolment) error {
 			u.answers <- fmt.Errorf("the cloud rejected a message: %s", rejection.Reason)
 		}
 	}))
+}
+
+func (u *uplink) noteLoss(_ mqtt.Client, cause error) {
+	select {
+	case u.lost <- fmt.Errorf("lost the cloud's broker: %w", cause):
+	default:
+	}
 }
 
 // send waits while too many messages are unanswered.
@@ -70,6 +79,8 @@ func (u *uplink) awaitAllBut(ctx context.Context, count int) error {
 			return ctx.Err()
 		case <-time.After(startTimeout):
 			return fmt.Errorf("the cloud has stored nothing for %v; check that TMPDIR has room, or ask for fewer --days", startTimeout)
+		case err := <-u.lost:
+			return err
 		case err := <-u.answers:
 			if err != nil {
 				return err
