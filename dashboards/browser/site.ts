@@ -1,4 +1,4 @@
-// Runs the binaries of bin/ and a real Chromium for the browser tests.
+// Runs the binaries of bin/ for the browser tests.
 
 import assert from "node:assert/strict";
 import { type ChildProcess, spawn } from "node:child_process";
@@ -11,21 +11,16 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import type { TestContext } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
-import { type Browser, chromium } from "playwright-core";
-import type { NewDevice } from "../src/types";
+import type { Enrolled } from "../src/api/settings";
 
 /** Bounds every wait. It is generous, for a loaded machine. */
 export const PATIENCE_MS = 90_000;
 
 /** npm runs the tests in dashboards/. */
-const ROOT = resolve("..");
+export const ROOT = resolve("..");
 
 export const EDGE = join(ROOT, "bin/farpulse-edge");
-const CLOUD = join(ROOT, "bin/farpulse-cloud");
-
-export function launchChromium(): Promise<Browser> {
-  return chromium.launch({ executablePath: process.env.FARPULSE_CHROMIUM || join(ROOT, ".tools/bin/chromium") });
-}
+export const CLOUD = join(ROOT, "bin/farpulse-cloud");
 
 /** A file of the reference material. Without it the test is skipped, or fails in CI. */
 export function sharedPath(t: TestContext, name: string): string | null {
@@ -108,7 +103,7 @@ export class Site {
 
   /** Adds a device and starts its edge. */
   async run(name: string, ...flags: string[]): Promise<ChildProcess> {
-    const device = await this.post<NewDevice>("devices", { name });
+    const device = await this.post<Enrolled>("devices", { name });
     return this.start(EDGE, ["run", "--data", join(this.dir, device.id), ...flags], { FARPULSE_ENROL: device.enrol });
   }
 
@@ -121,9 +116,13 @@ export class Site {
     return (await this.post<{ url: string }>("login-links", {})).url;
   }
 
-  async post<T>(path: string, body: object): Promise<T> {
+  post<T>(path: string, body: object): Promise<T> {
+    return this.send("POST", path, body);
+  }
+
+  async send<T>(method: string, path: string, body?: object): Promise<T> {
     const response = await fetch(`${this.url}/api/v1/${path}`, {
-      method: "POST",
+      method,
       headers: { Authorization: `Bearer ${this.token}`, "Content-Type": "application/json" },
       body: JSON.stringify(body),
     });
