@@ -8,7 +8,7 @@ import (
 )
 
 // emptyRoomEveryS is how often a room gives a reading while its resident is up for the day.
-// Those hours are over half of a week, and hold nothing for a rule or a summary.
+// Those hours are over half of a week, and hold nothing for a rule.
 const emptyRoomEveryS = 60
 
 // Stream gives one device's messages in order, as its edge would have spooled them.
@@ -56,9 +56,16 @@ func (s *Stream) Until(end time.Time) (messages []wire.Data) {
 }
 
 // leavesOut keeps the first minute of an empty room whole, since a shorter absence counts as a flicker.
+// So it does from the last night on, whose summary would else say that it was not watched.
 func (s *Stream) leavesOut() bool {
 	empty := func(second int) bool { return second >= 0 && s.diary.at(second) == upForTheDay }
-	return s.next%emptyRoomEveryS != 0 && empty(s.next) && empty(s.next-emptyRoomEveryS)
+	return s.next%emptyRoomEveryS != 0 && empty(s.next) && empty(s.next-emptyRoomEveryS) && !s.isOfLastNight()
+}
+
+func (s *Stream) isOfLastNight() bool {
+	const eveningHour, noonHour = 18, 12
+	at := s.time()
+	return (at.Hour() >= eveningHour || at.Hour() < noonHour) && !at.Before(s.diary.clock(1, eveningHour-24))
 }
 
 // message is a goodbye if it has no readings.
