@@ -10,6 +10,8 @@ import (
 	"github.com/gofiber/fiber/v2"
 
 	"github.com/farpulse/farpulse/cloud/internal/alert"
+	"github.com/farpulse/farpulse/cloud/internal/history"
+	"github.com/farpulse/farpulse/cloud/internal/history/timeline"
 	"github.com/farpulse/farpulse/cloud/internal/infer/derive"
 	"github.com/farpulse/farpulse/cloud/internal/registry"
 	"github.com/farpulse/farpulse/cloud/internal/series"
@@ -23,6 +25,11 @@ type phaseView struct {
 	DeviceID string      `json:"device_id"`
 	Origin   wire.Origin `json:"origin"`
 	Boot     string      `json:"boot"`
+}
+
+type minuteView struct {
+	bucketView
+	Origins timeline.Origins `json:"origins"`
 }
 
 // archive is a ZIP file in the making. It keeps its first failure.
@@ -92,6 +99,8 @@ func (s *Server) exportPerson(c *fiber.Ctx) error {
 func (s *Server) addSeries(a *archive, org registry.Org, person personWithStays) {
 	var always series.Range
 	addPages(a, "vitals.csv", vitalsFormats()["csv"], s.readingsOf(org, person, always, readingsPerPage))
+	addPages(a, "minutes.json", jsonFormat("minutes", func(b timeline.Bucket) any { return minuteView{viewOfBucket(b), b.Origins} }),
+		s.History.MinutePages(s.ctx, history.Person{Org: org, ID: person.ID}))
 	addPages(a, "phase.json", jsonFormat("pieces", func(p series.Phase) any { return phaseView{p.Phase, p.Device, p.Origin, p.Boot} }),
 		series.OfPerson(person.ID, person.Stays, always, func(within series.Range) iter.Seq2[[]series.Phase, error] {
 			return series.PhasePages(s.ctx, s.Series, org, within, piecesPerPage)

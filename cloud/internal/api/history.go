@@ -24,6 +24,11 @@ const (
 	tripMargin = 3 * day
 )
 
+// Beyond these, a time that has been widened to whole steps may have no RFC 3339 form.
+const firstYear, lastYear = 1970, 9000
+
+func isOrdinary(at time.Time) bool { return at.Year() >= firstYear && at.Year() <= lastYear }
+
 // queryTimes gives from and to, which by default end now and lie the usual time apart.
 func (s *Server) queryTimes(c *fiber.Ctx, usual time.Duration, maxDays int) (from, to time.Time, err error) {
 	within, err := queryRange(c, "")
@@ -31,6 +36,8 @@ func (s *Server) queryTimes(c *fiber.Ctx, usual time.Duration, maxDays int) (fro
 	from = cmp.Or(within.From, to.Add(-usual))
 	switch {
 	case err != nil:
+	case !isOrdinary(from) || !isOrdinary(to):
+		err = badRequest("give from and to between the years %d and %d", firstYear, lastYear)
 	case !to.After(from):
 		err = badRequest("from is not before to, which is now unless you give it")
 	case to.Sub(from) > time.Duration(maxDays)*day:
@@ -57,6 +64,8 @@ type bucketView struct {
 	RMSSDMS *float64 `json:"rmssd_ms,omitempty"`
 }
 
+func viewOfBucket(b timeline.Bucket) bucketView { return bucketView{b.Time, b.Summary, b.RMSSD.Mean()} }
+
 func (s *Server) chart(c *fiber.Ctx) error {
 	person, err := s.personOf(c)
 	from, to, timesErr := s.queryTimes(c, day, maxChartDays)
@@ -70,7 +79,7 @@ func (s *Server) chart(c *fiber.Ctx) error {
 	}
 	buckets := make([]bucketView, len(chart.Buckets))
 	for i, b := range chart.Buckets {
-		buckets[i] = bucketView{b.Time, b.Summary, b.RMSSD.Mean()}
+		buckets[i] = viewOfBucket(b)
 	}
 	asOf := slices.MinFunc([]time.Time{to, s.Now()}, time.Time.Compare)
 	usual, err := s.History.Usual(s.ctx, whose(c, person.ID), asOf.In(s.Registry.Zone(person.TimeZone)), chart.Origins)
@@ -88,7 +97,7 @@ func (s *Server) nights(c *fiber.Ctx) error {
 	zone, now := s.Registry.Zone(person.TimeZone), s.Now()
 	last := timeline.LastNight(now, zone)
 	if text := c.Query("last"); text != "" {
-		if last, err = timeline.ParseDate(text, zone); err != nil || last.From().Year() < 1970 || last.From().Year() > 9000 {
+		if last, err = timeline.ParseDate(text, zone); err != nil || !isOrdinary(last.From()) {
 			return badRequest("last is %.32q; give the date of an evening such as 2026-01-31, or leave it out", text)
 		}
 	}

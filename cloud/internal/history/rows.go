@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"fmt"
+	"iter"
 	"slices"
 	"strings"
 
@@ -67,6 +68,20 @@ func (s *Store) minutes(ctx context.Context, p Person, within span) ([]timeline.
 		copy(minutes[i].Seconds[:], r.seconds)
 	}
 	return minutes, err
+}
+
+// MinutePages gives every minute that is kept of a person, in order of time. It stops after an error.
+func (s *Store) MinutePages(ctx context.Context, p Person) iter.Seq2[[]timeline.Bucket, error] {
+	return func(yield func([]timeline.Bucket, error) bool) {
+		for fromMS := int64(0); ; {
+			page, err := database.All(ctx, s.db.Reader, bucketColumns,
+				`SELECT at, `+summaryNames+` FROM minutes WHERE `+ofPerson+` AND at >= ?3 ORDER BY at LIMIT ?4`, p.Org, p.ID, fromMS, rowsPerPage)
+			if !yield(page, err) || err != nil || len(page) == 0 {
+				return
+			}
+			fromMS = page[len(page)-1].Time.UnixMilli() + minuteMS
+		}
+	}
 }
 
 // sums gives buckets of whole minutes or hours.

@@ -47,6 +47,7 @@ func purge(ctx context.Context, tx *sql.Tx, person string) error {
 		`UPDATE held_messages SET message = json_remove(message, '$.readings') WHERE ?1 = `+whose("held_messages.device_id", `message ->> '$.readings[0].time'`),
 		`UPDATE streams SET lanes = (SELECT json_group_array(iif(value ->> 'person' IS NULL OR value ->> 'person' = ?1,
 			json_set(json_remove(value, '$.person'), '$.rules', json('{"v":1}')), json(value))) FROM json_each(lanes)) WHERE device_id IN `+theirDevices,
+		`DELETE FROM device_health WHERE device_id IN `+theirDevices, // it has the strength of their echo
 		`UPDATE assignments SET erased = 1 WHERE person_id = ?1`,
 		`UPDATE people SET name = '', rules = NULL WHERE id = ?1`,
 		`UPDATE audit SET detail = '' WHERE person_id = ?1`,

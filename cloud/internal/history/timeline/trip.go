@@ -25,24 +25,25 @@ type Trip struct {
 
 // Trips takes minutes in order of time, and gives the oldest trip first.
 func Trips(minutes []Minute, now time.Time) (trips []Trip) {
-	var seenS, watchedSince int64
+	var seenS, watchedS int64
+	// unwatchedAt holds, for each trip, how many seconds had gone unwatched since 1970 when it began.
+	var unwatchedAt []int64
 	for s := range secondsOf(minutes) {
-		if s.state == absent {
-			watchedSince++
+		if s.state != fault {
+			watchedS++
 		}
 		if s.state == absent || s.state == fault {
 			continue
 		}
-		switch last := len(trips) - 1; {
-		case last < 0:
-			trips = append(trips, Trip{DeviceID: s.device, From: timeOf(s.unixS)})
-		case s.unixS-seenS >= rules.BreakS || s.device != trips[last].DeviceID:
-			trips = append(trips, Trip{DeviceID: s.device, From: timeOf(s.unixS), RestBeforeS: new(s.unixS - seenS)})
-		default:
-			trips[last].UnwatchedS += s.unixS - seenS - 1 - watchedSince
+		i, unwatchedS := unbroken(trips, s), s.unixS-watchedS
+		if i < 0 {
+			i, trips, unwatchedAt = len(trips), append(trips, Trip{DeviceID: s.device, From: timeOf(s.unixS)}), append(unwatchedAt, unwatchedS)
+			if i > 0 {
+				trips[i].RestBeforeS = new(s.unixS - seenS)
+			}
 		}
-		seenS, watchedSince = s.unixS, 0
-		trips[len(trips)-1].To = timeOf(seenS)
+		trips, unwatchedAt, seenS = trips[:i+1], unwatchedAt[:i+1], s.unixS
+		trips[i].To, trips[i].UnwatchedS = timeOf(seenS), unwatchedS-unwatchedAt[i]
 	}
 	for i := range trips {
 		t := &trips[i]
@@ -51,4 +52,15 @@ func Trips(minutes []Minute, now time.Time) (trips []Trip) {
 		t.Ongoing = i == len(trips)-1 && now.Unix()-seenS < rules.BreakS
 	}
 	return trips
+}
+
+// unbroken gives the index of the trip that a second goes on with, or -1. Later trips are part
+// of that one: else two radars in one cab, which take turns, would make a trip of every turn.
+func unbroken(trips []Trip, s second) int {
+	for i := len(trips) - 1; i >= 0 && s.unixS-trips[i].To.Unix() < rules.BreakS; i-- {
+		if trips[i].DeviceID == s.device {
+			return i
+		}
+	}
+	return -1
 }

@@ -75,7 +75,8 @@ func (e *Engine) noComparison(reason wire.Reason) Comparison {
 // It takes a third of a core at most, and nothing while the pool sheds seconds.
 func (e *Engine) Compare(ctx context.Context, device registry.Device) (Comparison, error) {
 	latest := device.Latest.Reading
-	if latest == nil || device.AssignmentAt(latest.Time).PersonID != device.Current().PersonID {
+	isOld := e.Now().Sub(device.Latest.ReceivedAt) > rateCurrentS*time.Second
+	if latest == nil || isOld || device.AssignmentAt(latest.Time).PersonID != device.Current().PersonID {
 		return e.noComparison(ReasonNoData), nil
 	}
 	if e.isShedding() {
