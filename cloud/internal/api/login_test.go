@@ -31,7 +31,7 @@ func TestLoginByLink(t *testing.T) {
 	for _, body := range []string{ticket, `{"token": "wrong"}`, `{}`} {
 		ct.Equal(t, "logging in with "+body, r.anonymous.Do("POST /api/v1/session", body).Status, http.StatusUnauthorized)
 	}
-	browser := ct.Client{T: t, URL: r.PublicURL, Headers: map[string]string{"Cookie": strings.Split(cookie, ";")[0]}}
+	browser := r.sending(map[string]string{"Cookie": strings.Split(cookie, ";")[0]})
 	ct.Equal(t, "reading", browser.Do("GET /api/v1/devices", "").Status, http.StatusOK)
 	ct.Equal(t, "changing without the header", browser.Do("POST /api/v1/login-links", "").Status, http.StatusForbidden)
 	browser.Headers[csrfHeader] = "1"
@@ -84,7 +84,7 @@ func TestGuessingIsThrottledAndAudited(t *testing.T) {
 	r := newRig(t, func(c *Config) { c.TrustedProxies = []netip.Prefix{netip.MustParsePrefix("127.0.0.1/32")} })
 	r.admin.Do("POST /api/v1/setup", setUpBody)
 	via := func(hops string) ct.Client {
-		return ct.Client{T: t, URL: r.PublicURL, Headers: map[string]string{"X-Forwarded-For": hops}}
+		return r.sending(map[string]string{"X-Forwarded-For": hops})
 	}
 	for i := range 5 { // only the last hop is the proxy's word
 		ct.Equal(t, "a guess", logInAs(via(fmt.Sprintf("192.0.2.%d, 192.0.2.99", i)), "manager@example.org", "a guess").Status, http.StatusUnauthorized)
@@ -98,7 +98,7 @@ func TestGuessingIsThrottledAndAudited(t *testing.T) {
 func TestAnotherSiteCannotLogABrowserIn(t *testing.T) {
 	r := newRig(t)
 	for _, headers := range []map[string]string{{"Sec-Fetch-Site": "cross-site"}, {"Origin": "https://elsewhere.invalid", "Content-Type": "text/plain"}} {
-		ct.Equal(t, fmt.Sprint(headers), ct.Client{T: t, URL: r.PublicURL, Headers: headers}.Do("POST /api/v1/session", `{"token": "admin"}`).Status, http.StatusForbidden)
+		ct.Equal(t, fmt.Sprint(headers), r.sending(headers).Do("POST /api/v1/session", `{"token": "admin"}`).Status, http.StatusForbidden)
 	}
 }
 
@@ -106,7 +106,7 @@ func TestTokensKeepTheirScopesAndEnd(t *testing.T) {
 	r := newRig(t)
 	manager := r.user(account.Administrator)
 	made := ct.JSON[account.APIToken](manager, "POST /api/v1/tokens", `{"name": "Wall", "scopes": ["status"], "expires_at": "2026-03-03T00:00:00Z"}`)
-	script := ct.Bearer(t, r.PublicURL, made.Secret)
+	script := r.bearer(made.Secret)
 	screen := r.browser(r.anonymous.Do("POST /api/v1/session", `{"token": "`+made.Secret+`"}`).Header.Get("Set-Cookie"))
 	ct.Contains(t, screen.Do("GET /api/v1/session", "").Body, `"scopes":["status"]`, "The administrator (token Wall)")
 	ct.Contains(t, r.token(`["admin"]`).Do("POST /api/v1/tokens", `{"name": "More", "scopes": ["vitals"]}`).Body, "its maker lacks")

@@ -46,21 +46,13 @@ func TestHistoryStaysWithThePerson(t *testing.T) {
 	ct.Equal(t, "the other resident", son.Do("GET /api/v1/people/"+next+"/vitals", "").Status, http.StatusNotFound)
 }
 
-// eventsUntil gives a stream's text up to the first line that has a word.
-func eventsUntil(stream *bufio.Reader, word string) (text string) {
-	for !strings.Contains(text, word) {
-		text += ct.Must(stream.ReadString('\n'))
-	}
-	return text
-}
-
 func TestADispatcherSeesVitalsOnlyIfTheOrganisationSaysSo(t *testing.T) {
 	r := newRig(t)
 	van, dispatcher := r.add("devices", `{"name": "Van 1", "setting": "vehicle"}`), r.user(account.Dispatcher)
 	events := bufio.NewReader(dispatcher.Open("GET /api/v1/events", "").Body)
 	r.receive(r.live(r.device.ID, 60, 153))
 	r.receive(r.live(van, 60, 153))
-	seen := eventsUntil(events, `"readings"`)
+	seen := r.contract.eventsUntil(events, `"readings"`)
 	ct.Contains(t, seen, `"summary":"High heart rate"`, `"state":"still"`)
 	lacks(t, "the events", seen, "bpm", "rr_per_min", "pause_s", "displacement", r.device.ID)
 

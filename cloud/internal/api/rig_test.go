@@ -32,6 +32,7 @@ type rig struct {
 	*Server
 	t                          *testing.T
 	core                       *core.Core
+	contract                   *contract
 	dir                        string
 	clock                      ct.Clock
 	store                      *failingStore
@@ -62,7 +63,7 @@ func (s *failingStore) Erase(ctx context.Context, org registry.Org, person strin
 
 func newRig(t *testing.T, configure ...func(*Config)) *rig {
 	t.Parallel()
-	r := &rig{t: t, dir: t.TempDir()}
+	r := &rig{t: t, dir: t.TempDir(), contract: newContract(t)}
 	r.clock.Set(10_000)
 	r.core = core.Open(t, r.dir, &r.clock, nil)
 	c, hub, listener := r.core, &Hub{}, ct.Must(net.Listen("tcp", "127.0.0.1:0"))
@@ -71,7 +72,8 @@ func newRig(t *testing.T, configure ...func(*Config)) *rig {
 	ct.Must(c.Registry.SaveOrganisation(t.Context(), registry.Organisation{ID: "other", Name: "Other"}))
 	ct.OK(t, c.Accounts.SetToken(t.Context(), org, "test", "admin"))
 	ct.OK(t, c.Accounts.SetToken(t.Context(), "other", "test", "stranger"))
-	r.admin, r.stranger, r.anonymous = ct.Bearer(t, url, "admin"), ct.Bearer(t, url, "stranger"), ct.Client{T: t, URL: url}
+	r.anonymous = ct.Client{T: t, URL: url, Transport: r.contract}
+	r.admin, r.stranger = r.bearer("admin"), r.bearer("stranger")
 	r.store, r.device = &failingStore{Store: c.Series}, ct.AddDevice(t, c.Registry)
 	r.edge = ct.Boot{Device: r.device.ID, Name: "a", Origin: wire.OriginSimulated}
 	config := Config{
@@ -117,11 +119,21 @@ func (r *rig) user(role account.Role, relatives ...string) ct.Client {
 }
 
 func (r *rig) browser(setCookie string) ct.Client {
-	return ct.Client{T: r.t, URL: r.PublicURL, Headers: map[string]string{"Cookie": strings.Split(setCookie, ";")[0], csrfHeader: "1"}}
+	return r.sending(map[string]string{"Cookie": strings.Split(setCookie, ";")[0], csrfHeader: "1"})
+}
+
+func (r *rig) bearer(token string) ct.Client {
+	return r.sending(map[string]string{"Authorization": "Bearer " + token})
+}
+
+func (r *rig) sending(headers map[string]string) ct.Client {
+	client := r.anonymous
+	client.Headers = headers
+	return client
 }
 
 func (r *rig) token(scopes string) ct.Client {
-	return ct.Bearer(r.t, r.PublicURL, ct.JSON[account.APIToken](r.admin, "POST /api/v1/tokens", `{"name": "Script", "scopes": `+scopes+`}`).Secret)
+	return r.bearer(ct.JSON[account.APIToken](r.admin, "POST /api/v1/tokens", `{"name": "Script", "scopes": `+scopes+`}`).Secret)
 }
 
 func lacks(t *testing.T, what, text string, parts ...string) {

@@ -11,8 +11,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/getkin/kin-openapi/openapi3"
-
 	"github.com/farpulse/farpulse/cloud/internal/account"
 	"github.com/farpulse/farpulse/cloud/internal/alert"
 	ct "github.com/farpulse/farpulse/cloud/internal/cloudtest"
@@ -121,25 +119,19 @@ func routeTable() []row {
 	}
 }
 
-func loadDescription(t *testing.T) *openapi3.T {
-	document, err := openapi3.NewLoader().LoadFromData(description)
-	ct.OK(t, err)
-	ct.OK(t, document.Validate(t.Context()))
-	return document
-}
-
 func TestTableAndDescriptionListEveryRoute(t *testing.T) {
 	var served, described []string
 	table := map[string]string{}
 	for _, row := range routeTable() {
 		table[row.route] = row.statuses
 	}
-	for _, route := range newRig(t).app.GetRoutes(true) {
+	r := newRig(t)
+	for _, route := range r.app.GetRoutes(true) {
 		if route.Method != http.MethodHead {
 			served = append(served, route.Method+" "+regexp.MustCompile(`:(\w+)`).ReplaceAllString(route.Path, "{$1}"))
 		}
 	}
-	for path, item := range loadDescription(t).Paths.Map() {
+	for path, item := range r.contract.Paths.Map() {
 		for method, operation := range item.Operations() {
 			route := method + " " + path
 			described = append(described, route)
@@ -221,15 +213,15 @@ func (f *furnished) request(route string) string {
 func TestEveryRouteAgainstEveryCaller(t *testing.T) {
 	for _, setting := range []registry.Setting{registry.Home, registry.Vehicle} {
 		t.Run(string(setting), func(t *testing.T) {
-			f, document := furnish(newRig(t), setting), loadDescription(t)
+			f := furnish(newRig(t), setting)
 			for _, row := range routeTable() {
-				f.check(row, document)
+				f.check(row)
 			}
 		})
 	}
 }
 
-func (f *furnished) check(row row, document *openapi3.T) {
+func (f *furnished) check(row row) {
 	want, method, path := strings.Fields(row.statuses), strings.Fields(row.route)[0], strings.Fields(row.route)[1]
 	outsider := dispatcher
 	if f.things["setting"] == string(registry.Vehicle) {
@@ -243,7 +235,10 @@ func (f *furnished) check(row row, document *openapi3.T) {
 		response := client.Open(request, f.fill(row.body))
 		what := fmt.Sprintf("%s by caller %d", row.route, column)
 		ct.Equal(f.t, what, fmt.Sprint(response.StatusCode), want[column])
-		body := checkAgainst(f.t, document.Paths.Value(path).GetOperation(method), response)
+		var body string
+		if strings.Contains(response.Header.Get("Content-Type"), "json") {
+			body = string(ct.Must(io.ReadAll(response.Body)))
+		}
 		switch {
 		case strings.HasPrefix(path, "/ack"):
 		case path == "/api/v1/audit" && column == otherOrganisation: // it has the ids that they tried
@@ -260,7 +255,7 @@ func (f *furnished) check(row row, document *openapi3.T) {
 		}
 	}
 	if want[anonymous] == "401" && method == http.MethodGet {
-		for _, wrong := range []ct.Client{f.browser(cookieName + "=admin"), ct.Bearer(f.t, f.PublicURL, ""), ct.Bearer(f.t, f.PublicURL, "wrong")} {
+		for _, wrong := range []ct.Client{f.browser(cookieName + "=admin"), f.bearer(""), f.bearer("wrong")} {
 			ct.Equal(f.t, "HEAD "+path, wrong.Open("HEAD "+strings.Fields(request)[1], "").StatusCode, http.StatusUnauthorized)
 		}
 	}
@@ -269,38 +264,15 @@ func (f *furnished) check(row row, document *openapi3.T) {
 	}
 }
 
-// checkAgainst gives the body if it is JSON.
-func checkAgainst(t *testing.T, operation *openapi3.Operation, response *http.Response) string {
-	t.Helper()
-	described := operation.Responses.Status(response.StatusCode)
-	if response.StatusCode >= http.StatusBadRequest {
-		described = operation.Responses.Default()
-	}
-	if response.StatusCode == http.StatusNoContent && described != nil {
-		return ""
-	}
-	contentType := response.Header.Get("Content-Type")
-	if described == nil || described.Value.Content.Get(contentType) == nil {
-		t.Fatalf("%s: %d %s is not described", operation.OperationID, response.StatusCode, contentType)
-	}
-	if !strings.Contains(contentType, "json") {
-		return ""
-	}
-	var body any
-	text := ct.Must(io.ReadAll(response.Body))
-	ct.OK(t, json.Unmarshal(text, &body))
-	ct.OK(t, described.Value.Content.Get(contentType).Schema.Value.VisitJSON(body))
-	return string(text)
-}
-
 func TestALinkAcknowledgesOnlyWhenItIsPosted(t *testing.T) {
 	f := furnish(newRig(t), registry.Home)
 	f.admin.Do("PATCH /api/v1/people/"+f.things["people"], `{"name": "<b>Ada</b>"}`)
 	link := " /ack/" + f.things["ack"]
 	state := func() alert.State { return ct.Must(f.Alerts.Alert(t.Context(), org, f.things["alerts"])).State }
 	f.anonymous.Do("HEAD"+link, "")
-	ct.Contains(t, f.anonymous.Do("GET"+link+"?Digits=1&seen=critical", "").Body, "&lt;b&gt;Ada", `<form method="post">`)
-	phone := ct.Client{T: t, URL: f.PublicURL, Headers: map[string]string{"Content-Type": "application/x-www-form-urlencoded"}}
+	unchecked := ct.Client{T: t, URL: f.PublicURL} // the contract would refuse the query
+	ct.Contains(t, unchecked.Do("GET"+link+"?Digits=1&seen=critical", "").Body, "&lt;b&gt;Ada", `<form method="post">`)
+	phone := f.sending(map[string]string{"Content-Type": "application/x-www-form-urlencoded"})
 	ct.Contains(t, phone.Do("POST"+link, "CallSid=C1&Digits=2").Body, "not been acknowledged")
 	ct.Equal(t, "a changed link", f.anonymous.Do("POST"+link+"A", "").Status, http.StatusNotFound)
 	ct.Equal(t, "after all that", state(), alert.Open)
