@@ -81,8 +81,7 @@ func (s *Server) chart(c *fiber.Ctx) error {
 	for i, b := range chart.Buckets {
 		buckets[i] = viewOfBucket(b)
 	}
-	asOf := slices.MinFunc([]time.Time{to, s.Now()}, time.Time.Compare)
-	usual, err := s.History.Usual(s.ctx, whose(c, person.ID), asOf.In(s.Registry.Zone(person.TimeZone)), chart.Origins)
+	usual, err := s.History.Usual(s.ctx, whose(c, person.ID), to.In(s.Registry.Zone(person.TimeZone)))
 	return reply(c, noteIncomplete(fiber.Map{
 		"from": chart.From, "to": chart.To, "step_s": chart.StepS, "origins": chart.Origins, "usual": usual, "buckets": buckets,
 	}, chart.Incomplete), err)
@@ -106,12 +105,11 @@ func (s *Server) nights(c *fiber.Ctx) error {
 	if err != nil {
 		return err
 	}
-	nights, origins := make([]timeline.Night, count), timeline.Origins(0)
+	nights := make([]timeline.Night, count)
 	for i := range nights {
 		nights[i] = timeline.NightOf(first.Add(i), minutes, now)
-		origins |= nights[i].Origins
 	}
-	usual, err := s.History.Usual(s.ctx, whose(c, person.ID), last.From().In(zone), origins)
+	usual, err := s.History.Usual(s.ctx, whose(c, person.ID), last.To().In(zone))
 	return reply(c, noteIncomplete(fiber.Map{"time_zone": person.TimeZone, "usual": usual, "nights": nights}, incomplete), err)
 }
 

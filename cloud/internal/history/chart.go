@@ -4,7 +4,6 @@ import (
 	"context"
 	"time"
 
-	"github.com/farpulse/farpulse/cloud/internal/baseline"
 	"github.com/farpulse/farpulse/cloud/internal/database"
 	"github.com/farpulse/farpulse/cloud/internal/history/timeline"
 	"github.com/farpulse/farpulse/cloud/internal/registry"
@@ -96,31 +95,6 @@ func (s *Store) Minutes(ctx context.Context, p Person, from, to time.Time) (minu
 	}
 	minutes, err = s.minutes(ctx, p, within)
 	return minutes, incomplete, err
-}
-
-// Usual gives a person's usual ranges as of a time, whose location says where days begin.
-// It goes by one origin: the most real of those shown or, if none is, of the earlier days.
-func (s *Store) Usual(ctx context.Context, p Person, asOf time.Time, shown timeline.Origins) (baseline.Usual, error) {
-	type row struct {
-		origins timeline.Origins
-		baseline.Sample
-	}
-	from, to := baseline.UsualDays(asOf)
-	rows, err := database.All(ctx, s.db.Reader, func(r *row) []any { return []any{&r.origins, database.Time(&r.Time), &r.HRBPM, &r.RRPerMin} },
-		`SELECT origins, at, hr_sum / nullif(hr_count, 0), rr_sum / nullif(rr_count, 0) FROM minutes WHERE `+inRange+` AND at % ?5 = 0 AND hr_count + rr_count > 0`,
-		p.Org, p.ID, from.UnixMilli(), to.UnixMilli(), baseline.UsualEvery.Milliseconds())
-	if shown == 0 {
-		for _, r := range rows {
-			shown |= r.origins
-		}
-	}
-	var samples []baseline.Sample
-	for _, r := range rows {
-		if r.Time = r.Time.In(asOf.Location()); r.origins == shown.MostReal() {
-			samples = append(samples, r.Sample)
-		}
-	}
-	return baseline.UsualOf(samples), err
 }
 
 // The last hour of a [Trend].

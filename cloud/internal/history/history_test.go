@@ -211,23 +211,23 @@ func usualRange(r *rig) {
 		}
 		ct.OK(r.t, r.Import(r.t.Context(), r.person, minutes))
 	}
-	usual := func(shown timeline.Origins) baseline.Usual {
-		return ct.Must(r.Usual(r.t.Context(), r.person, ct.At(7200), shown))
-	}
+	const morningS = 8 * 3600
+	usual := func(endS int) baseline.Usual { return ct.Must(r.Usual(r.t.Context(), r.person, ct.At(endS))) }
+	r.clock.Set(morningS)
 	high := slices.Repeat([]float64{120}, 6)
-	add(0, wire.OriginLive, high...)
-	add(29, wire.OriginLive, high...)
 	for daysAgo := 5; daysAgo <= 7; daysAgo++ {
 		add(daysAgo, wire.OriginSimulated, high...)
 	}
+	ct.Equal(r.t, "of a simulated person", usual(morningS), baseline.Usual{HRBPM: &baseline.Range{Low: 120, High: 120}})
+	add(0, wire.OriginLive, high...)
+	add(29, wire.OriginLive, high...)
 	add(1, wire.OriginLive, 50, 51, 52, 53, 54, 55, 56, 57, 58)
 	add(28, wire.OriginLive, 59, 60, 61, 62, 63, 64)
 	add(2, wire.OriginLive, 65, 66, 67, 68, 69)
-	ct.Equal(r.t, "of two days and a bit", usual(timeline.Live), baseline.Usual{})
+	ct.Equal(r.t, "of two real days and a bit", usual(morningS), baseline.Usual{})
 	add(2, wire.OriginLive, 65, 66, 67, 68, 69, 70)
-	for shown, want := range map[timeline.Origins]baseline.Range{
-		0: {Low: 51, High: 69}, timeline.Live | timeline.Simulated: {Low: 51, High: 69}, timeline.Simulated: {Low: 120, High: 120},
-	} {
-		ct.Equal(r.t, fmt.Sprint("beside the origins ", shown), usual(shown), baseline.Usual{HRBPM: &want})
-	}
+	want := baseline.Usual{HRBPM: &baseline.Range{Low: 51, High: 69}}
+	ct.Equal(r.t, "of three", usual(morningS), want)
+	ct.Equal(r.t, "beside a range that ends in the future", usual(9*86400), want)
+	ct.Equal(r.t, "a night earlier", usual(morningS-1), baseline.Usual{HRBPM: &baseline.Range{Low: 59.9, High: 120}})
 }
