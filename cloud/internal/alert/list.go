@@ -21,13 +21,18 @@ type Filter struct {
 	People []string
 	// Active leaves out the resolved ones.
 	Active bool
-	// From and To, unless zero, leave out those that were resolved before the one, or opened at or after the other.
+	// From and To, unless zero, leave out those that were over before the one, or opened at or after the other.
 	From, To time.Time
 }
 
+// lastsUntil is NULL for an alert that goes on. The time of resolving will not do, since a vehicle
+// that parks shows the end only on its next trip. Fatigue, which wanes during that one, is of the trip on which it opened.
+const lastsUntil = `CASE WHEN kind = '` + string(rules.DriverFatigue) + `' THEN opened_at WHEN resolved_at IS NULL THEN NULL
+	WHEN kind IN ('` + string(rules.DeviceSilent) + `', '` + string(SiteDark) + `') THEN ended_at ELSE max(opened_at, last_at) END`
+
 // selected is the condition of a filter, with its arguments as ?1 to ?6.
 const selected = `org_id = ?1 AND ?2 IN ('', setting) AND (?3 IS NULL OR person_id IN (SELECT value FROM json_each(?3)))
-	AND (resolved_at IS NULL OR (NOT ?4 AND resolved_at >= coalesce(?5, resolved_at))) AND opened_at < coalesce(?6, 9e18)`
+	AND (resolved_at IS NULL OR NOT ?4) AND (?5 IS NULL OR coalesce(` + lastsUntil + `, ?5) >= ?5) AND opened_at < coalesce(?6, 9e18)`
 
 func (f Filter) args(org registry.Org, more ...any) []any {
 	return append([]any{org, f.Setting, database.AsJSON(f.People), f.Active, database.AsTime(f.From), database.AsTime(f.To)}, more...)

@@ -49,7 +49,7 @@ func TestDriftFromOnesOwnRestingRate(t *testing.T) {
 	ct.Contains(t, fmt.Sprint(l.alerts()[0].Summary, l.alerts()[0].Reasons), "12 bpm or more above", "2 days", "usual rate is 60.5", "[72.0 73.0]")
 }
 
-func TestADispatcherIsToldOfFatigueWithReasonsAndOfNoRate(t *testing.T) {
+func TestADispatcherIsToldOfFatigueWithReasonsAndNoRateAndItStaysWithItsTrip(t *testing.T) {
 	l := start(t)
 	l.deaf()
 	l.user("dispatcher", account.Dispatcher)
@@ -73,4 +73,19 @@ func TestADispatcherIsToldOfFatigueWithReasonsAndOfNoRate(t *testing.T) {
 	l.judge(2460, packed(van.Pulse(60, 150), seq))
 	l.told(2460, "dispatcher: Critical")
 	ct.Equal(t, "the message", strings.Split(l.pushed["dispatcher"].Message, " Since")[0], "High heart rate.")
+
+	l.judge(2460, packed(van.Goodbye(), seq+1))
+	trip := func() *alert.Trip {
+		return ct.Must(l.Alerts.Trips(t.Context(), []registry.Device{ct.Must(l.Registry.Identify(t.Context(), van.Device))}))[van.Device]
+	}
+	ct.Equal(t, "the trip at a stop", []any{trip().Since, trip().AtWheelS}, []any{ct.At(1), int64(2459)})
+	l.clock.Set(2460 + rules.BreakS)
+	ct.Equal(t, "the trip after a break", trip(), nil)
+	l.judge(4400, packed((&ct.Boot{Device: van.Device, Name: "b", StartS: 4000, Origin: wire.OriginLive}).Pulse(400, 70), 1))
+	ct.Equal(t, "the next trip", trip(), &alert.Trip{Since: ct.At(4001), AtWheelS: 399})
+	for _, a := range l.alerts() {
+		ct.Equal(t, string(a.Kind)+" ends on the next trip", a.ResolvedAt.After(ct.At(4001)), true)
+	}
+	ct.Equal(t, "the alerts of the first trip", l.during(1, 2461), []rules.Kind{rules.HeartRateHigh, rules.DriverFatigue})
+	ct.Equal(t, "of the next", l.during(4001, 4400), nil)
 }
