@@ -3,6 +3,7 @@ package api
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -23,15 +24,16 @@ import (
 type contract struct {
 	t *testing.T
 	*openapi3.T
-	// sent holds the fields that have had a value, and succeeded the operations that have done so.
-	sent      map[*openapi3.SchemaRef]bool
-	succeeded map[string]bool
 }
 
 func newContract(t *testing.T) *contract {
-	document, err := openapi3.NewLoader().LoadFromData(description)
-	ct.OK(t, err)
-	return &contract{t, document, map[*openapi3.SchemaRef]bool{}, map[string]bool{}}
+	return &contract{t, ct.Must(openapi3.NewLoader().LoadFromData(description))}
+}
+
+// unchecked is for a request that the server tolerates, and the description does not offer.
+func unchecked(client ct.Client) ct.Client {
+	client.Transport = nil
+	return client
 }
 
 func (c *contract) operationOf(request *http.Request) *openapi3.Operation {
@@ -47,21 +49,23 @@ func (c *contract) operationOf(request *http.Request) *openapi3.Operation {
 func (c *contract) RoundTrip(request *http.Request) (*http.Response, error) {
 	response, err := http.DefaultTransport.RoundTrip(request)
 	if operation := c.operationOf(request); err == nil && operation != nil {
-		if err := c.check(operation, request, response); err != nil {
+		if err := checkExchange(operation, request, response); err != nil {
 			return nil, errors.Join(err, response.Body.Close())
 		}
 	}
 	return response, err
 }
 
-func (c *contract) check(operation *openapi3.Operation, request *http.Request, response *http.Response) error {
+func checkExchange(operation *openapi3.Operation, request *http.Request, response *http.Response) error {
 	described := operation.Responses.Status(response.StatusCode)
 	if response.StatusCode < http.StatusBadRequest {
-		c.succeeded[operation.OperationID] = true
 		for name := range request.URL.Query() {
 			if operation.Parameters.GetByInAndName("query", name) == nil {
 				return fmt.Errorf("the parameter %s is not described", name)
 			}
+		}
+		if err := checkBody(operation, request); err != nil {
+			return fmt.Errorf("the request's body: %w", err)
 		}
 	} else if described == nil {
 		described = operation.Responses.Default()
@@ -79,18 +83,34 @@ func (c *contract) check(operation *openapi3.Operation, request *http.Request, r
 	if response.Body = io.NopCloser(bytes.NewReader(text)); err != nil {
 		return err
 	}
-	return c.hold(described.Value.Content.Get(contentType).Schema.Value, text)
+	return hold(described.Value.Content.Get(contentType).Schema.Value, text)
 }
 
-func (c *contract) hold(schema *openapi3.Schema, text []byte) error {
+// checkBody requires that the description allows what the server has accepted.
+func checkBody(operation *openapi3.Operation, request *http.Request) error {
+	if request.ContentLength == 0 {
+		return nil
+	}
+	contentType := cmp.Or(request.Header.Get("Content-Type"), "application/json")
+	if operation.RequestBody == nil || operation.RequestBody.Value.Content.Get(contentType) == nil {
+		return fmt.Errorf("%s is not described", contentType)
+	}
+	if !strings.Contains(contentType, "json") {
+		return nil
+	}
+	body := withoutBOM(ct.Must(io.ReadAll(ct.Must(request.GetBody()))))
+	return hold(operation.RequestBody.Value.Content.Get(contentType).Schema.Value, body, openapi3.VisitAsRequest(), openapi3.DisableReadOnlyValidation())
+}
+
+func hold(schema *openapi3.Schema, text []byte, options ...openapi3.SchemaValidationOption) error {
 	var value any
 	if err := json.Unmarshal(text, &value); err != nil {
 		return err
 	}
-	if extra := c.undescribed(schema, value, ""); len(extra) > 0 {
+	if extra := undescribed(schema, value, ""); len(extra) > 0 {
 		return fmt.Errorf("openapi.json lacks %v", extra)
 	}
-	return schema.VisitJSON(value, openapi3.EnableFormatValidation())
+	return schema.VisitJSON(value, append(options, openapi3.EnableFormatValidation())...)
 }
 
 func fieldsOf(schema *openapi3.Schema) openapi3.Schemas {
@@ -103,21 +123,19 @@ func fieldsOf(schema *openapi3.Schema) openapi3.Schemas {
 }
 
 // undescribed stands in for "additionalProperties": false, which would tell clients that answers never gain a field.
-func (c *contract) undescribed(schema *openapi3.Schema, value any, path string) (extra []string) {
+func undescribed(schema *openapi3.Schema, value any, path string) (extra []string) {
 	switch value := value.(type) {
 	case []any:
 		for _, item := range value {
 			if schema.Items != nil {
-				extra = append(extra, c.undescribed(schema.Items.Value, item, path)...)
+				extra = append(extra, undescribed(schema.Items.Value, item, path)...)
 			}
 		}
 	case map[string]any:
 		fields, isOpen := fieldsOf(schema), schema.AdditionalProperties.Has != nil && *schema.AdditionalProperties.Has
 		for name, member := range value {
 			if field := fields[name]; field != nil {
-				list, isList := member.([]any)
-				c.sent[field] = c.sent[field] || member != nil && (!isList || len(list) > 0)
-				extra = append(extra, c.undescribed(field.Value, member, path+"."+name)...)
+				extra = append(extra, undescribed(field.Value, member, path+"."+name)...)
 			} else if !isOpen {
 				extra = append(extra, path+"."+name)
 			}
@@ -126,55 +144,20 @@ func (c *contract) undescribed(schema *openapi3.Schema, value any, path string) 
 	return extra
 }
 
-// unsent names the described fields of answers and events that have never had a value, and the operations that never succeeded.
-func (c *contract) unsent() (names []string) {
-	var walk func(*openapi3.SchemaRef, string)
-	walk = func(schema *openapi3.SchemaRef, path string) {
-		if schema.Ref != "" {
-			path = strings.TrimPrefix(schema.Ref, "#/components/schemas/")
-		}
-		if schema.Value.Items != nil {
-			walk(schema.Value.Items, path)
-		}
-		for _, part := range schema.Value.AllOf {
-			walk(part, path)
-		}
-		for name, field := range schema.Value.Properties {
-			if walk(field, path+"."+name); !c.sent[field] {
-				names = append(names, path+"."+name)
-			}
-		}
-	}
-	for name, schema := range c.Components.Schemas {
-		if strings.HasSuffix(name, "Event") {
-			walk(schema, name)
-		}
-	}
-	for _, item := range c.Paths.Map() {
-		for _, operation := range item.Operations() {
-			if !c.succeeded[operation.OperationID] {
-				names = append(names, operation.OperationID)
-			}
-			for _, response := range operation.Responses.Map() {
-				for _, content := range response.Value.Content {
-					walk(content.Schema, operation.OperationID)
-				}
-			}
-		}
-	}
-	slices.Sort(names)
-	return slices.Compact(names)
+// nextEvent holds the event against its schema.
+func (c *contract) nextEvent(stream *bufio.Reader) string {
+	c.t.Helper()
+	event := ct.Must(stream.ReadString('\n')) + ct.Must(stream.ReadString('\n')) + ct.Must(stream.ReadString('\n'))
+	parts := regexp.MustCompile(`^event: (\w)(\w+)\ndata: (.*)\n\n$`).FindStringSubmatch(event)
+	ct.OK(c.t, hold(c.Components.Schemas[strings.ToUpper(parts[1])+parts[2]+"Event"].Value, []byte(parts[3])))
+	return event
 }
 
-// eventsUntil gives a stream's events up to the first that has a word, without heartbeats. It holds each against its schema.
+// eventsUntil gives a stream's events up to the first that has a word, without heartbeats.
 func (c *contract) eventsUntil(stream *bufio.Reader, word string) (text string) {
 	c.t.Helper()
-	pattern := regexp.MustCompile(`^event: (\w)(\w+)\ndata: (.*)\n\n$`)
 	for !strings.Contains(text, word) {
-		event := ct.Must(stream.ReadString('\n')) + ct.Must(stream.ReadString('\n')) + ct.Must(stream.ReadString('\n'))
-		parts := pattern.FindStringSubmatch(event)
-		ct.OK(c.t, c.hold(c.Components.Schemas[strings.ToUpper(parts[1])+parts[2]+"Event"].Value, []byte(parts[3])))
-		if !strings.HasPrefix(event, "event: heartbeat") {
+		if event := c.nextEvent(stream); !strings.HasPrefix(event, "event: heartbeat") {
 			text += event
 		}
 	}
@@ -187,8 +170,8 @@ func TestTheContractRefusesWhatIsNotDescribed(t *testing.T) {
 	ct.OK(t, c.Validate(t.Context()))
 	const event = `{"device_id": "d", "origin": "live", "waveform": [], "readings": [{"time": "2026-03-01T22:00:00Z", "time_s": 1, "state": "still"}]}`
 	schema := c.Components.Schemas["DataEvent"].Value
-	ct.OK(t, c.hold(schema, []byte(event)))
+	ct.OK(t, hold(schema, []byte(event)))
 	for _, change := range [][3]string{{`"time_s"`, `"mood": 1, "time_s"`, ".readings.mood"}, {"still", "asleep", "allowed values"}, {"T22", " 22", "date-time"}} {
-		ct.Contains(t, fmt.Sprint(c.hold(schema, []byte(strings.Replace(event, change[0], change[1], 1)))), change[2])
+		ct.Contains(t, fmt.Sprint(hold(schema, []byte(strings.Replace(event, change[0], change[1], 1)))), change[2])
 	}
 }

@@ -118,21 +118,10 @@ func TestWaveformIsTheNewestOfOneBoot(t *testing.T) {
 func TestEventsFlowUntilTheTokenEnds(t *testing.T) {
 	r := newRig(t)
 	own, others := bufio.NewReader(r.admin.Open("GET /api/v1/events", "").Body), r.Events.watch(account.Caller{Org: "other", Role: account.Administrator}, "")
-	next := func(name string) string {
-		for {
-			line, err := own.ReadString('\n')
-			ct.OK(t, err)
-			if line == "event: "+name+"\n" {
-				data, err := own.ReadString('\n')
-				ct.OK(t, err)
-				return data
-			}
-		}
-	}
-	ct.Contains(t, next("heartbeat"), `data: {"now":"2026-03-02T00:46:40.123Z"}`)
+	ct.Equal(t, "the first event", r.contract.nextEvent(own), "event: heartbeat\n"+`data: {"now":"2026-03-02T00:46:40.123Z"}`+"\n\n")
 	r.receive(r.edge.Pulse(100, 150))
-	ct.Contains(t, next("alert"), `"kind":"heart_rate_high"`, `"resolved_at":null`)
-	data := next("data")
+	ct.Contains(t, r.contract.eventsUntil(own, "event: alert"), `"kind":"heart_rate_high"`, `"resolved_at":null`)
+	data := r.contract.eventsUntil(own, "event: data")
 	ct.Contains(t, data, r.device.ID, `"origin":"simulated"`, `"time_s":100`, `"displacement_mm":[0,0.5,1.25,-0.5]`)
 	ct.Equal(t, "readings in the event", strings.Count(data, "hr_bpm"), maxPerEvent)
 	ct.Equal(t, "events for another organisation", len(others), 0)

@@ -12,6 +12,7 @@ import (
 func TestBadRequestsNameTheirCure(t *testing.T) {
 	r := newRig(t)
 	const add = "POST /api/v1/devices"
+	person := "GET /api/v1/people/" + r.device.Current().PersonID
 	rules := "PUT /api/v1/people/" + r.device.Current().PersonID + "/rules"
 	for _, c := range []struct {
 		route, body string
@@ -37,6 +38,21 @@ func TestBadRequestsNameTheirCure(t *testing.T) {
 		{r.get("/vitals?format=xml"), "", 400, "csv"},
 		{r.get("/waveform?seconds=301"), "", 400, "1 to 300"},
 		{"GET /api/v1/alerts?page=0", "", 400, "whole number"},
+		{"GET /api/v1/alerts?state=open", "", 400, "use active"},
+		{"GET /api/v1/alerts?limit=1&page=2", "", 400, "does not go with limit"},
+		{"GET /api/v1/alerts?limit=1&after=x", "", 400, "no answer gave"},
+		{"GET /api/v1/people?limit=5001", "", 400, "1 to 5000"},
+		{"GET /api/v1/sites?after=s-1", "", 400, "needs a limit"},
+		{r.get("/vitals?limit=1&after=1"), "", 400, "no answer gave"},
+		{r.get("/vitals?limit=1&format=csv"), "", 400, "for the format json"},
+		{person + "/history?points=0", "", 400, "1 to 2000"},
+		{person + "/history?from=2030-01-01T00:00:00Z", "", 400, "not before to"},
+		{person + "/history?to=9999-12-31T23:59:59Z", "", 400, "between the years"},
+		{person + "/history?from=2000-01-01T00:00:00Z", "", 400, "3660 days"},
+		{person + "/trips?from=2025-01-01T00:00:00Z", "", 400, "93 days"},
+		{person + "/nights?count=32", "", 400, "1 to 31"},
+		{person + "/nights?last=2026-02-30", "", 400, "date of an evening"},
+		{person + "/nights?last=9999-12-31", "", 400, "date of an evening"},
 		{add, `{"name": "a", "site_id": "none"}`, 400, "site_id"},
 		{add, `{"name": "a", "expires_in_s": 1e10}`, 400, "expires_in_s"},
 		{add, `{"name": "a", "expires_in_s": 99999999999999}`, 400, "expires_in_s"},
@@ -73,10 +89,4 @@ func TestNamesStayText(t *testing.T) {
 	ct.OK(t, err)
 	device := ct.JSON[deviceView](newRig(t).admin, "POST /api/v1/devices", "\ufeff"+string(body))
 	ct.Equal(t, "names", []string{device.Name, device.Person.Name}, []string{name, name})
-}
-
-func TestPageIsPublicUnderAStrictPolicy(t *testing.T) {
-	answer := newRig(t).anonymous.Do("GET /", "")
-	ct.Equal(t, "the body", answer.Body, "the page")
-	ct.Contains(t, answer.Header.Get("Content-Security-Policy"), "default-src 'self'", "frame-ancestors 'none'")
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/farpulse/farpulse/cloud/internal/series"
 	"github.com/farpulse/farpulse/cloud/internal/trial"
 	"github.com/farpulse/farpulse/shared/rules"
+	"github.com/farpulse/farpulse/shared/wire"
 )
 
 func (r *rig) assign(device, person string) {
@@ -42,6 +43,8 @@ func TestHistoryStaysWithThePerson(t *testing.T) {
 	ct.Equal(t, "the first resident", rates(son, "GET /api/v1/people/"+first+"/vitals"), []float64{61, 61, 64})
 	ct.Equal(t, "the room", rates(r.admin, r.get("/vitals")), []float64{61, 61, 62, 63})
 	ct.Equal(t, "the room, to the new resident's family", rates(daughter, r.get("/vitals")), []float64{63})
+	ct.Equal(t, "a page of it", rates(daughter, r.get("/vitals?limit=1&after=0.x.y")), []float64{63})
+	ct.Contains(t, daughter.Do("GET /api/v1/people/"+next+"/history?points=1", "").Body, `"seen_s":1,`, `"hr_bpm":{"mean":63,"low":63,"high":63}`)
 	ct.Equal(t, "the room, to the first one's", son.Do(r.get("/vitals"), "").Status, http.StatusNotFound)
 	ct.Equal(t, "the other resident", son.Do("GET /api/v1/people/"+next+"/vitals", "").Status, http.StatusNotFound)
 }
@@ -86,7 +89,7 @@ func TestARuleIsTriedOnThePastWeekAndThenChangesOnlyItsKind(t *testing.T) {
 	ct.Contains(t, after, "not a medical device", `"kind":"breathing_pause"`)
 	lacks(t, "the rules", after, `"limit":131`, `"kind":"out_of_bed"`)
 	ct.Equal(t, "sent back as it came", r.admin.Do("PUT"+route, after).Body, after)
-	brief := ct.JSON[rulesView](r.admin, "PUT"+route, `{"rules": [{"kind": "heart_rate_low", "limit": 45, "for_s": null}, {"kind": "out_of_bed", "release_for_s": 0}]}`)
+	brief := ct.JSON[rulesView](unchecked(r.admin), "PUT"+route, `{"rules": [{"kind": "heart_rate_low", "limit": 45, "for_s": null}, {"kind": "out_of_bed", "release_for_s": 0}]}`)
 	ct.Equal(t, "what was left out", brief.Rules, []rules.Rule{
 		{Kind: rules.HeartRateLow, Severity: rules.Critical, Metric: rules.HeartRateBPM, Below: true, Limit: 45, ForS: 60, Release: 50, ReleaseForS: 30},
 		{Kind: rules.OutOfBed, Severity: rules.Warning, Metric: rules.Absent, Limit: 1, ForS: 1800, During: rules.Schedule{From: "23:00", To: "06:00"}},
@@ -99,10 +102,12 @@ func TestAPersonIsExportedAndErased(t *testing.T) {
 	device := ct.JSON[deviceView](r.admin, "POST /api/v1/devices", `{"name": "Hildegard"}`)
 	person, stays := " /api/v1/people/"+device.Person.ID, r.device.Current().PersonID
 	r.add("channels", `{"name": "Hook", "type": "webhook", "url": %q}`, ct.NewReceiver(t).URL)
-	late, kept := r.live(device.ID, 3, 153.25), r.live(r.device.ID, 2, 70)
-	r.receive(r.live(device.ID, 70, 153.25))
+	late, kept, racing := r.live(device.ID, 3, 153.25), r.live(r.device.ID, 2, 70), r.live(device.ID, 70, 153.25)
+	racing[0].Health = &wire.Health{SignalDB: new(44.125)}
+	r.receive(racing)
 	r.receive(kept)
 	ct.OK(t, r.Alerts.CopyReadings(t.Context()))
+	ct.Must(r.History.Roll(t.Context()))
 	alertID := ct.JSON[struct{ Alerts []named }](r.admin, "GET /api/v1/alerts", "").Alerts[0].ID
 	r.admin.Do("POST /api/v1/alerts/"+alertID+"/resolve", `{"verdict": true, "note": "Hildegard had a fever"}`)
 
@@ -111,6 +116,7 @@ func TestAPersonIsExportedAndErased(t *testing.T) {
 	file := func(name string) string { return string(ct.Must(io.ReadAll(ct.Must(archive.Open(name))))) }
 	ct.Contains(t, file("person.json")+file("alerts.json")+file("model-hrv.csv"), `"name":"Hildegard"`, "had a fever", `"hr_bpm":153.25`, "rmssd_ms")
 	ct.Equal(t, "readings and pieces", []int{strings.Count(file("vitals.csv"), "153.25"), strings.Count(file("phase.json"), "displacement_mm")}, []int{70, 70})
+	ct.Contains(t, file("minutes.json"), `"seen_s":`, `"hr_bpm":{"mean":153.3`, `"origins":["live"]`)
 
 	r.store.failFrom.Store(1)
 	ct.Equal(t, "erasing while the store is down", r.admin.Do("DELETE"+person, "").Status, http.StatusAccepted)
@@ -119,7 +125,7 @@ func TestAPersonIsExportedAndErased(t *testing.T) {
 	ct.Equal(t, "what the store still has", rates(r.admin, "GET /api/v1/devices/"+device.ID+"/vitals")[0], 153.25)
 	r.clock.Set(20_000)
 	ct.OK(t, erasure.Eraser{Registry: r.Registry, Series: r.store, Now: r.Now}.Finish(t.Context()))
-	lacks(t, "the files", r.files(), "Hildegard", "153.25", late[0].Boot+device.Person.ID)
+	lacks(t, "the files", r.files(), "Hildegard", "153.25", "44.125", late[0].Boot+device.Person.ID)
 	ct.Equal(t, "readings", len(ct.Must(r.Series.FirstReadings(t.Context(), org, series.Range{Device: device.ID}, 10))), 0)
 	ct.Equal(t, "late data is refused", ct.Must(r.Registry.Identify(t.Context(), device.ID)).AssignmentAt(late[0].Readings[0].Time).Erased, true)
 	ct.Equal(t, "someone else's", rates(r.admin, "GET /api/v1/people/"+stays+"/vitals"), []float64{70, 70})

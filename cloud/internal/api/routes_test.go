@@ -270,8 +270,7 @@ func TestALinkAcknowledgesOnlyWhenItIsPosted(t *testing.T) {
 	link := " /ack/" + f.things["ack"]
 	state := func() alert.State { return ct.Must(f.Alerts.Alert(t.Context(), org, f.things["alerts"])).State }
 	f.anonymous.Do("HEAD"+link, "")
-	unchecked := ct.Client{T: t, URL: f.PublicURL} // the contract would refuse the query
-	ct.Contains(t, unchecked.Do("GET"+link+"?Digits=1&seen=critical", "").Body, "&lt;b&gt;Ada", `<form method="post">`)
+	ct.Contains(t, unchecked(f.anonymous).Do("GET"+link+"?Digits=1&seen=critical", "").Body, "&lt;b&gt;Ada", `<form method="post">`)
 	phone := f.sending(map[string]string{"Content-Type": "application/x-www-form-urlencoded"})
 	ct.Contains(t, phone.Do("POST"+link, "CallSid=C1&Digits=2").Body, "not been acknowledged")
 	ct.Equal(t, "a changed link", f.anonymous.Do("POST"+link+"A", "").Status, http.StatusNotFound)

@@ -37,6 +37,7 @@ type rig struct {
 	stored    []uint64
 	rejected  []wire.Rejection
 	announced int
+	signals   []string
 }
 
 func newRig(t testing.TB) *rig {
@@ -49,6 +50,9 @@ func newRig(t testing.TB) *rig {
 	r.in = New(Config{
 		Registry: devices, Series: r, Judge: r, Now: now, Log: r.log.Logger(), Metrics: r.metrics,
 		OnData: func(_ registry.Device, messages []wire.Data) { r.announced += len(messages) },
+		OnSignal: func(_ registry.Device, _ wire.Origin, signal wire.Signal) {
+			r.signals = append(r.signals, signal.Advice)
+		},
 		Send: func(topic string, payload []byte) {
 			ack := ct.Verified[wire.Ack](t, topic, payload, r.device.Secret)
 			r.stored, r.rejected = append(r.stored, ack.Stored...), append(r.rejected, ack.Rejected...)
@@ -228,4 +232,18 @@ func BenchmarkIngest(b *testing.B) {
 		r.deliver(r.edge.Pulse(inFlight, 70))
 	}
 	b.ReportMetric(float64(len(r.stored))/b.Elapsed().Seconds(), "messages/s")
+}
+
+func TestOnlyTheNewestSignalGoesOnAndABadOneCostsNoReading(t *testing.T) {
+	r := newRig(t)
+	messages := r.edge.Pulse(3, 70)
+	for i, advice := range []string{"older", "newer", "bad"} {
+		messages[i].Signal = &wire.Signal{Time: ct.At(i), Advice: advice}
+	}
+	messages[2].Signal.RangeM = new(-1.0)
+	r.deliver(messages)
+	r.expect("3 acknowledged, 3 rows, 0 alerts, failing false")
+	ct.Contains(t, r.log.String(), "kept its readings", "range_m")
+	r.deliver(messages[:1]) // the edge adds the signal of the moment to a repeat
+	ct.Equal(t, "signals", r.signals, []string{"newer", "older"})
 }

@@ -4,6 +4,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 	"testing/fstest"
 
@@ -11,6 +12,7 @@ import (
 	"github.com/farpulse/farpulse/cloud/internal/database"
 	"github.com/farpulse/farpulse/cloud/internal/infer/live"
 	"github.com/farpulse/farpulse/shared/wire"
+	"github.com/farpulse/farpulse/testkit"
 )
 
 type listed struct{ Devices []struct{ Model live.Status } }
@@ -55,6 +57,9 @@ func TestDataFromBeforeTheModelsOpensWhole(t *testing.T) {
 	ct.Contains(t, r.Do("GET /api/v1/devices", "").Body, `"name":"Room 1"`, `"method":"fft"`, `"model":{"name":"auto"`)
 	ct.Contains(t, r.Do("GET /api/v1/devices/d-1/vitals?format=csv", "").Body, "1970-01-01T00:00:01.000Z,1,still,61.5,,14,0,0.8,1,,fft,live")
 	ct.Equal(t, "model values", r.Do("GET /api/v1/devices/d-1/model-values", "").Body, `{"values":[]}`+"\n")
+	testkit.Eventually(t, "its roll-up", func() bool {
+		return strings.Contains(r.Do("GET /api/v1/people/p-1/history?to=1970-01-02T00:00:00Z", "").Body, `"hr_bpm":{"mean":62,`)
+	})
 	r.Do("PATCH /api/v1/devices/d-1", `{"model": "bilstm"}`)
 	r.shutDown()
 	ct.Equal(t, "the choice after a restart", ct.JSON[listed](run(t, options).Client, "GET /api/v1/devices", "").Devices[0].Model.Name, "bilstm")

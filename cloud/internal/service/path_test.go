@@ -121,6 +121,9 @@ func TestPathWithARestart(t *testing.T) {
 			expectMethod(t, edge, enrolment, wire.MethodPeaks)
 			send(t, edge, enrolment, messages[30:])
 			awaitWebhook(`"kind":"heart_rate_high","severity":"critical","state":"open","origin":"replay"`)
+			ct.Contains(t, cloud.Do("GET /metrics", "").Body, `farpulse_alerts_open{severity="critical"} 1`, `farpulse_alerts_acknowledged{severity="critical"} 0`,
+				`farpulse_devices{state="online"} 1`, `farpulse_devices{state="silent"} 0`, "farpulse_healthy 1", `farpulse_build_info{goversion="go`,
+				"farpulse_history_pending_minutes ", "farpulse_history_lag_seconds ", "farpulse_history_backfill_people 0")
 
 			rows := strings.Split(cloud.Do("GET "+device+"/vitals?format=csv", "").Body, "\n")
 			ct.Equal(t, "lines", len(rows), len(messages)+2)
@@ -157,6 +160,7 @@ func TestBrokerOutageShowsAndMends(t *testing.T) {
 	ct.Equal(t, "the login", answer.MQTT.Username+" "+answer.MQTT.Password, enrolment.Device+" "+enrolment.Secret.Password())
 	mosquitto.Stop()
 	awaitHealth(http.StatusServiceUnavailable)
+	ct.Contains(t, cloud.Do("GET /metrics", "").Body, "farpulse_healthy 0", `farpulse_devices{state="new"} 1`)
 	cloud.Do("PATCH /api/v1/devices/"+enrolment.Device, `{"method": "fft"}`)
 	mosquitto.Start()
 	awaitHealth(http.StatusOK)
