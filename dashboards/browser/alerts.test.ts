@@ -105,12 +105,12 @@ for (const screen of ["desktop", "phone"] as const) {
     await site.run("Room 1", "--simulate", "racing-heart", "--speed", "20");
     await link(page, /Needs an answer/).click();
     const story = region(page, "Who was told when");
-    await story.getByText("Became critical").waitFor();
+    await story.getByText(/(Opened as|Became) critical/).waitFor();
     await story.getByText("Webhook to Desk: delivered").first().waitFor();
     assert.match(hook.bodies.join(), /heart_rate_high/);
     const [alert] = (await site.send<{ alerts: Alert[] }>("GET", "alerts")).alerts;
-    const inKathmandu = new Date(Date.parse(alert?.opened_at ?? "") + 345 * 60_000).toISOString().slice(11, 19);
-    assert.match(await story.locator("time").first().innerText(), new RegExp(inKathmandu));
+    const inKathmandu = new Date(Date.parse(alert?.opened_at ?? "") + 345 * 60_000).toISOString().slice(11, 16);
+    assert.match(await page.locator(".page-head").innerText(), new RegExp(`${inKathmandu} .*Kathmandu`));
     const trace = region(page, "Around the event").getByRole("img", { name: "Heart rate" });
     await eventually("the trace", async () => (await inkedWidth(trace)) > 0.05);
     await inspect(page, "alert");

@@ -115,9 +115,9 @@ test("the signal view sets methods and models side by side, and switches them li
   }
   await inspect(page, "signal");
 
-  await button(page, "Use the method fft").click();
+  await button(page, "Use method fft").click();
   await page.getByText("Confidence unknown (fft method)").waitFor();
-  await button(page, "Use the model cnn1d").click();
+  await button(page, "Use model cnn1d").click();
   await go(page, "Care");
   await link(page, "Room 1").click();
   await region(page, "Now").getByText("Cloud model cnn1d").waitFor();

@@ -38,14 +38,11 @@ function Use({
   return (
     <>
       {(useMay("care") || inUse) && (
-        <button
-          type="button"
-          class="use"
-          aria-label={`Use the ${field} ${name}`}
-          aria-pressed={inUse}
-          onClick={use.run}
-        >
-          {inUse && <Icon name="check" />} {inUse ? "In use" : "Use"}
+        <button type="button" class="use" aria-pressed={inUse} onClick={use.run}>
+          {inUse && <Icon name="check" />} {inUse ? "In use" : "Use"}{" "}
+          <span class="unseen">
+            {field} {name}
+          </span>
         </button>
       )}
       <Fault text={use.fault} />

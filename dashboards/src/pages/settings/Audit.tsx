@@ -2,6 +2,7 @@ import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import type { Person } from "../../api/live";
 import type { AuditEntry, Organisation, User } from "../../api/settings";
+import { deedWords, detailWords } from "../../logic/audit";
 import { optionsOf, Select } from "../../ui/fields";
 import { Loaded, useList, useLoad } from "../../ui/load";
 import { Section } from "../../ui/Page";
@@ -25,7 +26,7 @@ export function Audit(): JSX.Element {
         {entry.actor || "Unknown"} <small>{entry.address}</small>
       </>,
       <>
-        {entry.action.replace("GET ", "Saw ").replace("/api/v1/", "")} <small>{entry.detail}</small>
+        {deedWords(entry.action)} <small>{detailWords(entry.detail ?? "")}</small>
       </>,
       people.find(({ id }) => id === entry.person_id)?.name ?? (entry.person_id || entry.target),
       entry.status < 400 ? "Done" : `Refused (${entry.status})`,
