@@ -33,7 +33,7 @@ PYTHON_SOURCES := . ../../shared/dsp/testdata
 ACCURACY := go run ./cloud/internal/accuracy/cmd/accuracy
 
 .PHONY: build app runtime demo tools test test-go test-web lint lint-go lint-web lint-python lint-shell \
-	accuracy accuracy-check train train-rhythm bench fuzz install dist clean
+	accuracy accuracy-check train train-rhythm bench bench-web bench-go fuzz install dist clean
 .DELETE_ON_ERROR:
 
 build: app runtime
@@ -117,7 +117,12 @@ $(TOOLS)/train-venv/installed: cloud/training/requirements.txt
 	$(@D)/bin/pip install --quiet --disable-pip-version-check --requirement $<
 	touch $@
 
-bench:
+bench: bench-web bench-go
+
+bench-web: build tools
+	$(NPM) run --silent bench
+
+bench-go: runtime
 	go test -p 1 -run '^$$' -bench . -benchmem -timeout 0 $(PACKAGES)
 
 fuzz:

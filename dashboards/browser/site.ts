@@ -14,7 +14,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Enrolled } from "../src/api/settings";
 
 /** Bounds every wait. It is generous, for a loaded machine. */
-export const PATIENCE_MS = 45_000;
+export const PATIENCE_MS = 90_000;
 
 /** npm runs the tests in dashboards/. */
 export const ROOT = resolve("..");
