@@ -13,6 +13,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/getkin/kin-openapi/openapi3"
@@ -26,9 +27,12 @@ type contract struct {
 	*openapi3.T
 }
 
-func newContract(t *testing.T) *contract {
-	return &contract{t, ct.Must(openapi3.NewLoader().LoadFromData(description))}
-}
+func parseDescription() *openapi3.T { return ct.Must(openapi3.NewLoader().LoadFromData(description)) }
+
+// parsed is slow to make, and only read.
+var parsed = sync.OnceValue(parseDescription)
+
+func newContract(t *testing.T) *contract { return &contract{t, parsed()} }
 
 // unchecked is for a request that the server tolerates, and the description does not offer.
 func unchecked(client ct.Client) ct.Client {
@@ -166,7 +170,7 @@ func (c *contract) eventsUntil(stream *bufio.Reader, word string) (text string) 
 
 func TestTheContractRefusesWhatIsNotDescribed(t *testing.T) {
 	t.Parallel()
-	c := newContract(t)
+	c := parseDescription()
 	ct.OK(t, c.Validate(t.Context()))
 	const event = `{"device_id": "d", "origin": "live", "waveform": [], "readings": [{"time": "2026-03-01T22:00:00Z", "time_s": 1, "state": "still"}]}`
 	schema := c.Components.Schemas["DataEvent"].Value

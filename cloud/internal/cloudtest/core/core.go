@@ -36,6 +36,7 @@ type Core struct {
 // Open lets channels reach loopback. configure, unless nil, changes the outbox's settings.
 func Open(t testing.TB, dir string, clock *ct.Clock, configure func(*notify.Config)) *Core {
 	t.Helper()
+	seed(t, dir)
 	db, err := database.OpenMain(t.Context(), dir)
 	ct.OK(t, err)
 	c := &Core{t: t, Logged: new(ct.Log)}
