@@ -27,7 +27,7 @@ func cast() []member {
 	}
 	return []member{
 		{"Resident 1", "Room 1", home, life.Resident{
-			Body: life.Body{Seed: 1, HRBPM: 66, RRPerMin: 14.5, RangeM: 1.2}, BedHour: 22.3, RisingHour: 6.7, TimesOut: 1, Naps: true,
+			Body: life.Body{Seed: 1, HRBPM: 66, RRPerMin: 14.5, RangeM: 1.2}, BedHour: 22.3, RisingHour: 6.7, TimesOut: 1, Naps: true, AllNightsWhole: true,
 		}, turnsOver(240)},
 		{"Resident 2", "Room 2", home, life.Resident{
 			Body: life.Body{Seed: 2, HRBPM: 74, RRPerMin: 16.5, RangeM: 1}, BedHour: 22.4, RisingHour: 6.6, TimesOut: 2, ShortPauses: 1, FittedDay: 4,

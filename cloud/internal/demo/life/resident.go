@@ -12,7 +12,9 @@ type Resident struct {
 	Naps                  bool
 	// FittedDay, unless 0, is the day on which their radar was fitted.
 	FittedDay int
-	Incidents []Incident
+	// AllNightsWhole sends each second from evening to noon, and not only those of the last night.
+	AllNightsWhole bool
+	Incidents      []Incident
 	// PausedAgo and LeftAgo, unless 0, say how long ago they stopped breathing for 40 s, and left the room.
 	PausedAgo, LeftAgo time.Duration
 }
@@ -57,7 +59,9 @@ func (r Resident) Stream(span Span) *Stream {
 		d.note(edgeOff, d.From, d.clock(r.FittedDay, 15).Sub(d.From))
 	}
 	r.noteEnd(d)
-	return newStream(d, r.Body, false)
+	stream := newStream(d, r.Body, false)
+	stream.allNightsWhole = r.AllNightsWhole
+	return stream
 }
 
 func (r Resident) noteNight(d *diary, day int) {

@@ -16,6 +16,8 @@ type Stream struct {
 	diary   *diary
 	body    *body
 	vehicle bool
+	// allNightsWhole is false where only the last night is.
+	allNightsWhole bool
 	// next is the second of the diary that comes next, and was the activity of the one before.
 	next int
 	was  activity
@@ -56,16 +58,16 @@ func (s *Stream) Until(end time.Time) (messages []wire.Data) {
 }
 
 // leavesOut keeps the first minute of an empty room whole, since a shorter absence counts as a flicker.
-// So it does from the last night on, whose summary would else say that it was not watched.
+// So it does around some nights, whose summary would else say that they were not watched.
 func (s *Stream) leavesOut() bool {
 	empty := func(second int) bool { return second >= 0 && s.diary.at(second) == upForTheDay }
-	return s.next%emptyRoomEveryS != 0 && empty(s.next) && empty(s.next-emptyRoomEveryS) && !s.isOfLastNight()
+	return s.next%emptyRoomEveryS != 0 && empty(s.next) && empty(s.next-emptyRoomEveryS) && !s.isOfWholeNight()
 }
 
-func (s *Stream) isOfLastNight() bool {
+func (s *Stream) isOfWholeNight() bool {
 	const eveningHour, noonHour = 18, 12
 	at := s.time()
-	return (at.Hour() >= eveningHour || at.Hour() < noonHour) && !at.Before(s.diary.clock(1, eveningHour-24))
+	return (at.Hour() >= eveningHour || at.Hour() < noonHour) && (s.allNightsWhole || !at.Before(s.diary.clock(1, eveningHour-24)))
 }
 
 // message is a goodbye if it has no readings.
