@@ -3,6 +3,7 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
+import type { Route } from "playwright-core";
 import { startDemo } from "./demo";
 import { eventually } from "./site";
 import { button, card, follow, go, inkedWidth, inspect, link, rate, region, SCREENS } from "./visit";
@@ -95,6 +96,16 @@ test("the demo", async (t) => {
       .split("\n");
     assert.match(head ?? "", /hr_bpm/);
     assert.ok(seconds.length > 30 && seconds.length <= 61, `${seconds.length} rows for a minute`);
+  });
+
+  await t.test("marks a night that is still being summed up, and asks again", async () => {
+    const halfSummed = async (route: Route): Promise<void> =>
+      route.fulfill({ json: { ...(await (await route.fetch()).json()), incomplete: true } });
+    await page.route("**/nights", halfSummed, { times: 1 });
+    await page.reload();
+    const notice = region(page, "Last night").getByText("still being summed up");
+    await notice.waitFor();
+    await notice.waitFor({ state: "hidden" });
   });
 
   await t.test("gives family a plain page of their relative alone", async (family) => {

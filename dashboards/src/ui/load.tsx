@@ -13,8 +13,12 @@ export interface Load<T> {
   fault: string;
 }
 
+function isIncomplete(answer: unknown): boolean {
+  return answer instanceof Object && "incomplete" in answer && answer.incomplete === true;
+}
+
 /**
- * Reads when `key` changes, after each change by the user, every `everyMs`, and again after a failure.
+ * Reads when `key` changes, after each change by the user, every `everyMs`, and again after a failure or an incomplete answer.
  * The key is the path, unless `read` is given. A null key reads nothing.
  */
 export function useLoad<T>(key: string | null, everyMs?: number, read: (key: string) => Promise<T> = get): Load<T> {
@@ -30,7 +34,7 @@ export function useLoad<T>(key: string | null, everyMs?: number, read: (key: str
         (value) => ({ value, fault: "" }),
         (error) => ({ value: undefined, fault: sentence(messageOf(error)) }),
       );
-      const waitMs = result.fault ? RETRY_MS : everyMs;
+      const waitMs = result.fault || isIncomplete(result.value) ? RETRY_MS : everyMs;
       if (wanted) {
         setLoad({ ...result, key: asked });
         timer = waitMs ? setTimeout(run, waitMs, asked) : undefined;
@@ -59,5 +63,18 @@ export function Pending({ loads }: { loads: readonly Load<unknown>[] }): JSX.Ele
 }
 
 export function Loaded<T>({ load, children }: { load: Load<T>; children: (value: T) => JSX.Element }): JSX.Element {
-  return load.value === undefined ? <Pending loads={[load]} /> : children(load.value);
+  return load.value === undefined ? (
+    <Pending loads={[load]} />
+  ) : (
+    <>
+      <Incomplete answer={load.value} />
+      {children(load.value)}
+    </>
+  );
+}
+
+export function Incomplete({ answer }: { answer: unknown }): JSX.Element | null {
+  return isIncomplete(answer) ? (
+    <Fault text="Some readings of this time are still being summed up, so these figures will change." />
+  ) : null;
 }

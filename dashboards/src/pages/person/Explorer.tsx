@@ -8,7 +8,7 @@ import { LENGTHS, moved, refreshMs, resized, type Span, spanAround } from "../..
 import { DAY_MS, iso, type Zone } from "../../logic/zone";
 import { useIsFamily } from "../../shell/session";
 import { Icon, type IconName } from "../../ui/Icon";
-import { Pending, useLoad } from "../../ui/load";
+import { Incomplete, Pending, useLoad } from "../../ui/load";
 import { OriginTags } from "../../ui/OriginTag";
 import { Charts } from "./Charts";
 
@@ -113,6 +113,7 @@ export function Explorer({ personId, setting, zone, start, markMs }: Props): JSX
             <OriginTags origins={history.origins} />
             {!plain && history.buckets.length > 0 && <Downloads personId={personId} history={history} />}
           </p>
+          <Incomplete answer={history} />
           <Charts history={history} setting={setting} zone={zone} markMs={markMs} onZoom={zoom} />
         </>
       ) : (

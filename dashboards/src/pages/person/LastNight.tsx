@@ -6,7 +6,7 @@ import { againstUsual, bedTimes, nightInASentence, pauseWords, rateWords, unwatc
 import { hoursAndMinutes } from "../../logic/words";
 import { MINUTE_MS, type Zone } from "../../logic/zone";
 import { useIsFamily } from "../../shell/session";
-import { Pending, useLoad } from "../../ui/load";
+import { Incomplete, Pending, useLoad } from "../../ui/load";
 import { OriginTags } from "../../ui/OriginTag";
 import { Facts, Section } from "../../ui/Page";
 
@@ -56,6 +56,7 @@ export function LastNight({ personId, zone }: { personId: string; zone: Zone }):
   return (
     <Section title="Last night" about={about}>
       {!load.value && <Pending loads={[load]} />}
+      <Incomplete answer={load.value} />
       {load.value &&
         (night?.watched_s ? (
           <Summary night={night} usual={load.value.usual} zone={zone} />

@@ -2,10 +2,10 @@ import type { JSX } from "preact";
 import type { Spread, Trips } from "../../api/past";
 import { rateWords } from "../../logic/night";
 import { hoursAndMinutes } from "../../logic/words";
-import { DAY_MS } from "../../logic/zone";
+import { DAY_MS, iso } from "../../logic/zone";
 import { href } from "../../shell/route";
 import { useMay } from "../../shell/session";
-import { Pending, useLoad } from "../../ui/load";
+import { Incomplete, Pending, useLoad } from "../../ui/load";
 import { Missing } from "../../ui/Missing";
 import { OriginTags } from "../../ui/OriginTag";
 import { type Fact, Facts, Page, PrintButton } from "../../ui/Page";
@@ -39,6 +39,7 @@ function Report({ person, zone, atMs }: About & { atMs: number }): JSX.Element {
         back={[href("people", person.id), person.name]}
         actions={<PrintButton />}
       >
+        <Incomplete answer={load.value} />
         <Facts
           facts={[
             ["Vehicle", trip.device_name],
@@ -52,7 +53,7 @@ function Report({ person, zone, atMs }: About & { atMs: number }): JSX.Element {
             seesVitals && rateFact("Breathing", trip.rr_per_min, "/min"),
           ]}
         />
-        <Period person={person} zone={zone} from={trip.from} to={trip.to} />
+        <Period person={person} zone={zone} from={trip.from} to={iso(Date.parse(trip.to) + 1000)} />
         <p class="hint">
           A trip is time in the driver's seat, and ends with 15 minutes away from it. It is no tachograph record.
           Fatigue advice is not validated, and Farpulse is not a certified drowsiness system.

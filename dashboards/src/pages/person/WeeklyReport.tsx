@@ -8,7 +8,7 @@ import { hoursAndMinutes } from "../../logic/words";
 import { addDays, type Zone } from "../../logic/zone";
 import { href } from "../../shell/route";
 import { Icon } from "../../ui/Icon";
-import { Pending, useLoad } from "../../ui/load";
+import { Incomplete, Pending, useLoad } from "../../ui/load";
 import { OriginTags } from "../../ui/OriginTag";
 import { Page, PrintButton, Section } from "../../ui/Page";
 import { type Row, Table } from "../../ui/Table";
@@ -88,6 +88,7 @@ function Report({ person, zone }: About): JSX.Element {
       >
         {from && to ? (
           <>
+            <Incomplete answer={load.value} />
             <Section title="Nights" about={usualWords(usual)}>
               <Table head={HEAD} rows={nights.map((night) => rowOf(night, usual, zone, nowMs))} empty="" />
             </Section>
