@@ -12,7 +12,7 @@ MODELS ?= yes
 MODEL :=
 
 INFLUXD_VERSION := v1.8.10
-GOLANGCI_LINT_VERSION := v2.15.0
+GOLANGCI_LINT_VERSION := 2.12.2
 
 # Not every shell expands the ~ in PREFIX=~/dir.
 INSTALL_DIR = $(DESTDIR)$(patsubst ~/%,$(HOME)/%,$(PREFIX))
@@ -76,8 +76,12 @@ lint: lint-go lint-web lint-python lint-shell
 lint-go: $(TOOLS)/golangci-lint-$(GOLANGCI_LINT_VERSION)
 	$(TOOLS)/bin/golangci-lint run --allow-parallel-runners $(PACKAGES)
 
+# Compiling it takes minutes, so conda-forge's build comes first.
 $(TOOLS)/golangci-lint-$(GOLANGCI_LINT_VERSION):
-	GOBIN="$$PWD/$(TOOLS)/bin" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION)
+	rm -rf $(TOOLS)/conda $(TOOLS)/bin/golangci-lint && mkdir -p $(TOOLS)/bin
+	if command -v micromamba && micromamba create --quiet --yes --prefix "$$PWD/$(TOOLS)/conda" --channel conda-forge golangci-lint=$(GOLANGCI_LINT_VERSION); \
+	then cp $(TOOLS)/conda/bin/golangci-lint $(TOOLS)/bin; \
+	else GOBIN="$$PWD/$(TOOLS)/bin" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$(GOLANGCI_LINT_VERSION); fi
 	touch $@
 
 lint-web: $(NODE_MODULES)

@@ -57,13 +57,13 @@ func addPages[T any](a *archive, name string, layout format[T], pages iter.Seq2[
 		document := layout.begin(out)
 		for page, err := range pages {
 			if err == nil {
-				err = document.add(page)
+				err = document.Add(page)
 			}
 			if err != nil {
 				return err
 			}
 		}
-		return document.end()
+		return document.End()
 	})
 }
 

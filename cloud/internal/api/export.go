@@ -36,7 +36,7 @@ func export[T any](s *Server, c *fiber.Ctx, name string, layout format[T], pages
 		defer stop()
 		document := layout.begin(out)
 		for page, more := first, true; more; {
-			if err := document.add(page); err != nil {
+			if err := document.Add(page); err != nil {
 				return err
 			}
 			if page, err, more = next(); err != nil {
@@ -44,7 +44,7 @@ func export[T any](s *Server, c *fiber.Ctx, name string, layout format[T], pages
 				return err
 			}
 		}
-		return document.end()
+		return document.End()
 	})
 	return nil
 }
@@ -103,6 +103,6 @@ func whole[T any](layout format[T], rows []T) ([]byte, error) {
 	var text bytes.Buffer
 	out := bufio.NewWriter(&text)
 	document := layout.begin(out)
-	err := errors.Join(document.add(rows), document.end(), out.Flush())
+	err := errors.Join(document.Add(rows), document.End(), out.Flush())
 	return text.Bytes(), err
 }

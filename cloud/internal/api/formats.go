@@ -13,8 +13,8 @@ const timeLayout = "2006-01-02T15:04:05.000Z07:00"
 
 // document is an export that is written a page at a time.
 type document[T any] interface {
-	add(page []T) error
-	end() error
+	Add(page []T) error
+	End() error
 }
 
 type format[T any] struct {
@@ -37,7 +37,7 @@ func csvFormat[T any](columns []string, cellsOf func(T) []string) format[T] {
 	}}
 }
 
-func (d csvDocument[T]) add(page []T) error {
+func (d csvDocument[T]) Add(page []T) error {
 	for _, row := range page {
 		cells := d.cellsOf(row)
 		for i := range cells {
@@ -74,7 +74,7 @@ func asText(cell string) string {
 	return safe.String()
 }
 
-func (d csvDocument[T]) end() error {
+func (d csvDocument[T]) End() error {
 	d.out.Flush()
 	return d.out.Error()
 }
@@ -96,7 +96,7 @@ func jsonFormat[T any](member string, viewOf func(T) any) format[T] {
 	}}
 }
 
-func (d *listDocument[T]) add(page []T) error {
+func (d *listDocument[T]) Add(page []T) error {
 	for _, row := range page {
 		for _, item := range d.itemsOf(row) {
 			text, err := json.Marshal(item)
@@ -115,7 +115,7 @@ func (d *listDocument[T]) add(page []T) error {
 	return nil
 }
 
-func (d *listDocument[T]) end() error {
+func (d *listDocument[T]) End() error {
 	last := d.empty
 	if d.begun {
 		last = "]}"
