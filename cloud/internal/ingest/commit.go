@@ -11,9 +11,6 @@ import (
 	"github.com/farpulse/farpulse/shared/wire"
 )
 
-// maxRejections keeps an acknowledgement within the size of a message. The rest are rejected when they come again.
-const maxRejections = 128
-
 func (in *Ingester) process(ctx context.Context, batch []envelope) {
 	parcels, err := in.sort(ctx, batch)
 	if err != nil {
@@ -108,29 +105,4 @@ func deliveries(parcels []*parcel) []alert.Delivery {
 		}
 	}
 	return all
-}
-
-func (in *Ingester) acknowledge(p *parcel) {
-	acks := map[string]wire.Ack{}
-	for _, message := range p.messages {
-		ack := acks[message.Boot]
-		ack.Stored = append(ack.Stored, message.Seq)
-		acks[message.Boot] = ack
-	}
-	for _, r := range p.refusals[:min(len(p.refusals), maxRejections)] {
-		ack := acks[r.boot]
-		ack.Rejected = append(ack.Rejected, r.Rejection)
-		acks[r.boot] = ack
-	}
-	in.count(stored, len(p.messages))
-	topic := wire.AckTopic(p.device.ID)
-	for boot, ack := range acks {
-		ack.Version, ack.Device, ack.Boot = wire.Version, p.device.ID, boot
-		payload, err := wire.Encode(ack)
-		if err != nil {
-			in.Log.Error("cannot write an acknowledgement", "device", p.device.ID, "error", err)
-			continue
-		}
-		in.Send(topic, wire.Sign(payload, topic, p.key))
-	}
 }
