@@ -18,7 +18,7 @@ GOLANGCI_LINT_VERSION := 2.12.2
 INSTALL_DIR = $(DESTDIR)$(patsubst ~/%,$(HOME)/%,$(PREFIX))
 FETCH_RUNTIME = $(if $(filter no,$(MODELS)),:,scripts/onnxruntime.sh) "$$(go env GOARCH)"
 TOOLS := .tools
-MODULES := shared edge cloud dashboards firmware-config testkit e2e
+MODULES := shared internal edge cloud dashboards firmware-config testkit e2e
 PACKAGES := $(MODULES:%=./%/...)
 # The race detector slows these tenfold, so their long tests are tagged !race and run apart.
 NUMERIC_PACKAGES := ./shared/dsp/... $(patsubst %,./edge/internal/%/...,chest vitals pipeline classic radar/sim trainset trials)

@@ -40,6 +40,7 @@ require (
 	github.com/cespare/xxhash/v2 v2.3.0 // indirect
 	github.com/dustin/go-humanize v1.1.0 // indirect
 	github.com/eclipse/paho.mqtt.golang v1.5.2
+	github.com/farpulse/farpulse/internal v0.0.0
 	github.com/farpulse/farpulse/testkit v0.0.0
 	github.com/gofiber/fiber/v2 v2.52.16
 	github.com/gofrs/flock v0.13.2
@@ -96,3 +97,5 @@ replace (
 )
 
 replace github.com/farpulse/farpulse/testkit => ../testkit
+
+replace github.com/farpulse/farpulse/internal => ../internal

@@ -28,6 +28,7 @@ require (
 require (
 	github.com/alecthomas/kong v1.17.0
 	github.com/farpulse/farpulse/firmware-config v0.0.0
+	github.com/farpulse/farpulse/internal v0.0.0
 	github.com/farpulse/farpulse/testkit v0.0.0
 	github.com/google/go-cmp v0.7.0
 	github.com/pelletier/go-toml/v2 v2.4.3
@@ -41,3 +42,5 @@ replace github.com/farpulse/farpulse/shared => ../shared
 replace github.com/farpulse/farpulse/testkit => ../testkit
 
 replace github.com/farpulse/farpulse/firmware-config => ../firmware-config
+
+replace github.com/farpulse/farpulse/internal => ../internal
