@@ -33,6 +33,7 @@ require (
 	github.com/google/go-cmp v0.7.0
 	github.com/pelletier/go-toml/v2 v2.4.3
 	github.com/prometheus/client_golang v1.25.0
+	github.com/tphakala/simd v1.16.0
 	golang.org/x/net v0.62.0
 	gonum.org/v1/gonum v0.17.0
 )
