@@ -41,6 +41,11 @@ type Data struct {
 	Phase    []Phase   `json:"phase,omitempty"`
 	// Goodbye says that the edge stops on purpose after this message.
 	Goodbye bool `json:"goodbye,omitempty"`
+	// AsksTime marks a message that only wants an [Ack] with the cloud's time. Its Boot is
+	// random and used once, so that no earlier answer can pass for this one's.
+	AsksTime bool `json:"asks_time,omitempty"`
+	// Jump is of the moment of sending too.
+	Jump *Jump `json:"jump,omitempty"`
 	// Health and Signal are of the moment of sending, so a repeat may bear others or none.
 	Health *Health `json:"health,omitempty"`
 	Signal *Signal `json:"signal,omitempty"`
@@ -86,6 +91,10 @@ type Ack struct {
 	Stored []uint64 `json:"stored,omitempty"`
 	// Rejected lists the messages that sending again cannot mend.
 	Rejected []Rejection `json:"rejected,omitempty"`
+	// Time is the cloud's, when it answered. An older cloud gives none.
+	Time time.Time `json:"time,omitzero"`
+	// ReadsPacked says that the cloud reads what [Pack] makes.
+	ReadsPacked bool `json:"reads_packed,omitempty"`
 }
 
 // Rejection says why the cloud will never store a message.

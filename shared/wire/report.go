@@ -37,8 +37,12 @@ func unmarshalData(payload []byte, data *Data) error {
 		*Data
 		Health json.RawMessage `json:"health"`
 		Signal json.RawMessage `json:"signal"`
+		Packed []byte          `json:"packed"`
 	}{Data: data}
 	err := json.Unmarshal(payload, &parts)
+	if err == nil && parts.Packed != nil {
+		err = data.unpack(parts.Packed)
+	}
 	var healthErr, signalErr error
 	data.Health, healthErr = readReport[Health]("health", parts.Health)
 	data.Signal, signalErr = readReport[Signal]("signal", parts.Signal)
