@@ -8,26 +8,34 @@ import (
 	"syscall"
 
 	"github.com/alecthomas/kong"
+
+	"github.com/farpulse/farpulse/internal/completion"
+	"github.com/farpulse/farpulse/internal/options"
 )
 
 // version is set by the build.
 var version = "dev"
 
 type commandLine struct {
-	Version kong.VersionFlag `help:"Print the version and exit."`
+	options.Flags
 
 	Serve    serveCmd    `cmd:"" help:"Run the broker, the store, the alerts and the web app."`
 	Demo     demoCmd     `cmd:"" help:"Run a cloud with a few simulated homes and vehicles."`
 	Analyze  analyzeCmd  `cmd:"" help:"Read the output of 'farpulse-edge analyze --wire' on standard input."`
 	Evaluate evaluateCmd `cmd:"" help:"Hold the output of 'analyze --csv' against your own reference."`
+
+	Completion completion.Command `cmd:"" help:"Print a script that completes commands and flags in bash, zsh or fish."`
 }
 
 func main() {
-	command := kong.Parse(&commandLine{}, kong.Name("farpulse-cloud"), kong.Vars{"version": version},
+	sources := options.New("farpulse-cloud", os.Environ())
+	parser := kong.Must(&commandLine{}, sources, kong.Vars{"version": version},
 		kong.Description("The Farpulse cloud service."), kong.ShortUsageOnError())
+	command, err := parser.Parse(os.Args[1:])
+	parser.FatalIfErrorf(sources.Explain(err))
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	command.BindTo(ctx, (*context.Context)(nil))
-	err := command.Run()
+	err = command.Run()
 	stop()
-	command.FatalIfErrorf(err)
+	parser.FatalIfErrorf(sources.Explain(err))
 }

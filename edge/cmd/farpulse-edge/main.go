@@ -17,6 +17,8 @@ import (
 	"github.com/farpulse/farpulse/edge/internal/radar/dca1000"
 	"github.com/farpulse/farpulse/edge/internal/radar/line"
 	"github.com/farpulse/farpulse/edge/internal/radar/sim"
+	"github.com/farpulse/farpulse/internal/completion"
+	"github.com/farpulse/farpulse/internal/options"
 	"github.com/farpulse/farpulse/shared/wire"
 )
 
@@ -30,7 +32,7 @@ const (
 )
 
 type commandLine struct {
-	Version kong.VersionFlag `help:"Print the version and exit."`
+	options.Flags
 
 	Analyze  analyzeCmd  `cmd:"" help:"Read heart rate and breathing from a recording or a simulation."`
 	Inspect  inspectCmd  `cmd:"" help:"Say what a recording holds."`
@@ -39,6 +41,8 @@ type commandLine struct {
 	Profiles profilesCmd `cmd:"" help:"List the built-in TI radar profiles, or print one."`
 	CheckCfg checkCfgCmd `cmd:"" name:"check-cfg" help:"Derive range, resolution and data rate from a TI .cfg file, and name the limits that it breaks."`
 	Spool    spoolCmd    `cmd:"" help:"Say what the spool of a stopped edge holds."`
+
+	Completion completion.Command `cmd:"" help:"Print a script that completes commands and flags in bash, zsh or fish."`
 }
 
 // console is where a command writes: results to out, all else to err.
@@ -67,13 +71,14 @@ func executeOn(ctx context.Context, host machine, args []string, streams console
 	if len(args) == 0 {
 		args = []string{"--help"}
 	}
-	command, err := newParser(streams).Parse(args)
+	sources := options.New("farpulse-edge", os.Environ())
+	command, err := newParser(sources, streams).Parse(args)
 	if err != nil {
-		fmt.Fprintf(streams.err, "farpulse-edge: %s\n", explainUsage(err))
+		fmt.Fprintf(streams.err, "farpulse-edge: %s\n", explainUsage(sources.Explain(err)))
 		return exitUsage
 	}
 	command.BindTo(ctx, (*context.Context)(nil))
-	switch err := command.Run(streams, host); {
+	switch err := sources.Explain(command.Run(streams, host)); {
 	case errors.Is(err, context.Canceled):
 		return exitInterrupted
 	case err != nil:
@@ -83,12 +88,12 @@ func executeOn(ctx context.Context, host machine, args []string, streams console
 	return 0
 }
 
-func newParser(streams console) *kong.Kong {
+func newParser(sources *options.Sources, streams console) *kong.Kong {
 	var methods []string
 	for _, method := range wire.Methods() {
 		methods = append(methods, string(method))
 	}
-	return kong.Must(&commandLine{}, kong.Name("farpulse-edge"), kong.Description("The Farpulse edge agent."),
+	return kong.Must(&commandLine{}, sources, kong.Description("The Farpulse edge agent."),
 		kong.Writers(streams.out, streams.err), kong.WithHyphenPrefixedParameters(true),
 		kong.ExplicitGroups([]kong.Group{
 			{Key: "radar", Title: "A live radar:"},
