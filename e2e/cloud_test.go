@@ -18,7 +18,7 @@ import (
 // cloud is a running `farpulse-cloud serve`.
 type cloud struct {
 	*testkit.Process
-	t                    *testing.T
+	t                    testing.TB
 	dir, httpAddr, token string
 	args                 []string
 }
@@ -47,8 +47,13 @@ func onEachBackend(t *testing.T, test func(*testing.T, backend)) {
 
 func startCloud(t *testing.T, b backend, flags ...string) *cloud {
 	t.Helper()
+	return serve(t, append(b(t), flags...)...)
+}
+
+func serve(t testing.TB, flags ...string) *cloud {
+	t.Helper()
 	c := &cloud{t: t, dir: t.TempDir(), httpAddr: testkit.FreeAddr(t), token: rand.Text()}
-	c.args = append(append([]string{"serve", "--data", c.dir, "--http", c.httpAddr}, b(t)...), flags...)
+	c.args = append([]string{"serve", "--data", c.dir, "--http", c.httpAddr}, flags...)
 	c.start()
 	return c
 }
@@ -94,14 +99,14 @@ func (c *cloud) call(method, path, body string) []byte {
 	return answer
 }
 
-func decode[T any](t *testing.T, text []byte) T {
+func decode[T any](t testing.TB, text []byte) T {
 	t.Helper()
 	var value T
 	must(t, json.Unmarshal(text, &value))
 	return value
 }
 
-func must(t *testing.T, err error) {
+func must(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)

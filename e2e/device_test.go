@@ -55,7 +55,7 @@ func (d device) rows() []row {
 	return parseRows(d.cloud.t, d.cloud.call(http.MethodGet, "/devices/"+d.ID+"/vitals?format=csv", ""))
 }
 
-func parseRows(t *testing.T, text []byte) []row {
+func parseRows(t testing.TB, text []byte) []row {
 	t.Helper()
 	lines, err := csv.NewReader(bytes.NewReader(text)).ReadAll()
 	must(t, err)

@@ -23,6 +23,7 @@ type commandLine struct {
 	Demo     demoCmd     `cmd:"" help:"Run a cloud with a few simulated homes and vehicles."`
 	Analyze  analyzeCmd  `cmd:"" help:"Read the output of 'farpulse-edge analyze --wire' on standard input."`
 	Evaluate evaluateCmd `cmd:"" help:"Hold the output of 'analyze --csv' against your own reference."`
+	Load     loadCmd     `cmd:"" help:"Load a running cloud with simulated devices, and measure how it copes."`
 
 	Completion completion.Command `cmd:"" help:"Print a script that completes commands and flags in bash, zsh or fish."`
 }
