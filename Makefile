@@ -30,10 +30,11 @@ NODE_MODULES := dashboards/node_modules/.package-lock.json
 VENV := $(TOOLS)/venv
 # As seen from cloud/training, which holds the linters' settings.
 PYTHON_SOURCES := . ../../shared/dsp/testdata
+ALERT_BENCHMARKS := SimulatedEmergencies|SimulatedHealthyHours
 ACCURACY := go run ./cloud/internal/accuracy/cmd/accuracy
 
-.PHONY: build app runtime demo tools test test-go test-web lint lint-go lint-web lint-python lint-shell \
-	accuracy accuracy-check train train-rhythm bench bench-web bench-go fuzz install dist clean
+.PHONY: build app runtime demo tools test test-go test-web test-postgres lint lint-go lint-web lint-python lint-shell \
+	accuracy accuracy-check train train-rhythm bench bench-go bench-web bench-alerts fuzz install dist dist-check clean
 .DELETE_ON_ERROR:
 
 build: app runtime
@@ -54,6 +55,7 @@ demo: build
 
 tools: $(if $(FARPULSE_INFLUXD),,$(TOOLS)/influxd-$(INFLUXD_VERSION))
 	$(if $(FARPULSE_MOSQUITTO),,scripts/system-tool.sh mosquitto)
+	$(if $(FARPULSE_POSTGRES),,scripts/system-tool.sh postgresql postgres '/usr/lib/postgresql/*/bin/postgres')
 	$(if $(FARPULSE_CHROMIUM),,scripts/system-tool.sh chromium chromium-browser google-chrome)
 
 $(TOOLS)/influxd-$(INFLUXD_VERSION):
@@ -70,6 +72,9 @@ test-go: build tools
 test-web: build tools
 	$(NPM) run --silent test
 	$(NPM) run --silent test-browser
+
+test-postgres: runtime tools
+	FARPULSE_STORE_SUITE=whole go test -count=1 -timeout 0 -run OnPostgres ./cloud/...
 
 lint: lint-go lint-web lint-python lint-shell
 
@@ -99,7 +104,7 @@ $(VENV)/installed: cloud/training/requirements-lint.txt
 
 lint-shell:
 	scripts/system-tool.sh shellcheck
-	$(TOOLS)/bin/shellcheck .ci/run scripts/*.sh
+	$(TOOLS)/bin/shellcheck .ci/run scripts/*.sh deploy/debian/p*
 
 accuracy: build
 	$(ACCURACY) $(ARGS)
@@ -121,13 +126,16 @@ $(TOOLS)/train-venv/installed: cloud/training/requirements.txt
 	$(@D)/bin/pip install --quiet --disable-pip-version-check --requirement $<
 	touch $@
 
-bench: bench-web bench-go
+bench: bench-go bench-web
 
 bench-web: build tools
 	$(NPM) run --silent bench
 
 bench-go: runtime
-	go test -p 1 -run '^$$' -bench . -benchmem -timeout 0 $(PACKAGES)
+	go test -p 1 -run '^$$' -bench . -skip '$(ALERT_BENCHMARKS)' -benchmem -timeout 0 $(PACKAGES)
+
+bench-alerts:
+	go test -run '^$$' -bench '$(ALERT_BENCHMARKS)' -timeout 0 ./edge/internal/trials
 
 fuzz:
 	scripts/fuzz.sh '$(FUZZTIME)' $(PACKAGES)
@@ -136,9 +144,20 @@ install: build
 	install -d "$(INSTALL_DIR)/bin"
 	install -m 755 bin/farpulse-edge bin/farpulse-cloud "$(INSTALL_DIR)/bin"
 	$(FETCH_RUNTIME) "$(INSTALL_DIR)/lib/farpulse"
+	share="$(INSTALL_DIR)/share" && install -d "$$share/bash-completion/completions" "$$share/zsh/site-functions" "$$share/fish/vendor_completions.d" && \
+	for program in farpulse-edge farpulse-cloud; do \
+		bin/$$program completion bash >"$$share/bash-completion/completions/$$program" && \
+		bin/$$program completion zsh >"$$share/zsh/site-functions/_$$program" && \
+		bin/$$program completion fish >"$$share/fish/vendor_completions.d/$$program.fish" || exit; \
+	done
 
 dist: app
 	scripts/dist.sh '$(VERSION)'
+
+dist-check: dist
+	scripts/system-tool.sh qemu-user qemu-aarch64
+	scripts/system-tool.sh fakeroot
+	scripts/dist-check.sh $(ARGS)
 
 clean:
 	rm -rf bin dist $(TOOLS) dashboards/dist/app dashboards/.tests dashboards/node_modules

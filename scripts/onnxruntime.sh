@@ -1,6 +1,7 @@
 #!/bin/sh
-# Usage: onnxruntime.sh ARCHITECTURE FOLDER
+# Usage: onnxruntime.sh ARCHITECTURE FOLDER [LICENCE FILE]
 # Puts ONNX Runtime for Linux on that architecture, and a notice of its licence, into FOLDER. It downloads them once, into .tools/.
+# To pass it on, name a file for the full text of its licences too. That takes Python, with pip.
 set -eu
 cd "$(dirname "$0")/.."
 architecture=$1
@@ -49,3 +50,17 @@ $library is ONNX Runtime $version, unchanged, from the npm package onnxruntime-n
 Microsoft Corporation holds its copyright, and gives it under the MIT licence. That licence, and the notices of
 the libraries within it, are LICENSE and ThirdPartyNotices.txt at https://github.com/microsoft/onnxruntime.
 END
+
+[ $# -gt 2 ] || exit 0
+# The npm package lacks these texts, and the Python one of the same release has them.
+licences=.tools/onnxruntime-$version/licences.txt
+if [ ! -s "$licences" ]; then
+	wheel=$(mktemp -d)
+	trap 'rm -rf "${work-}" "$wheel"' EXIT
+	python3 -m pip download --quiet --disable-pip-version-check --no-deps --only-binary :all: --python-version 3.12 \
+		--platform manylinux_2_28_x86_64 --dest "$wheel" "onnxruntime==$version"
+	python3 -m zipfile --extract "$wheel"/*.whl "$wheel"
+	cat "$wheel/onnxruntime/LICENSE" "$wheel/onnxruntime/ThirdPartyNotices.txt" >"$wheel/licences.txt"
+	mv "$wheel/licences.txt" "$licences"
+fi
+install -D -m 644 "$licences" "$3"

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Usage: system-tool.sh NAME [OTHER NAME]...
+# Usage: system-tool.sh NAME [OTHER NAME OR PATTERN]...
 # Links .tools/bin/NAME to the system's program of any of these names. If there
 # is none, it first installs the Debian package NAME.
 set -eu
@@ -8,7 +8,8 @@ name=$1
 PATH=$PATH:/usr/sbin:/usr/local/sbin
 
 find_program() {
-	for candidate; do
+	# shellcheck disable=SC2048 # patterns expand here, since an install may have added a match
+	for candidate in $*; do
 		command -v "$candidate" && return
 	done
 	return 1
