@@ -24,6 +24,8 @@ PACKAGES := $(MODULES:%=./%/...)
 NUMERIC_PACKAGES := ./shared/dsp/... $(patsubst %,./edge/internal/%/...,chest vitals pipeline classic radar/sim trainset trials)
 NUMERIC_PACKAGES += $(patsubst %,./edge/internal/%/...,claims doctor $(addprefix radar/,ti dca1000 matfile seeed xethru cw live))
 NUMERIC_PACKAGES += $(patsubst %,./cloud/internal/infer/%/...,auto bilstm cnn1d mibinet rate rhythm transformer)
+# SQLite is translated C that we do not change, and four times as slow under the detector.
+RACE_FLAGS := -race -gcflags='modernc.org/...=-race=false -d=checkptr=0 -dwarf=false'
 LDFLAGS = -X main.version=$(VERSION)
 NPM := npm --prefix dashboards
 NODE_MODULES := dashboards/node_modules/.package-lock.json
@@ -32,7 +34,7 @@ VENV := $(TOOLS)/venv
 PYTHON_SOURCES := . ../../shared/dsp/testdata
 ACCURACY := go run ./cloud/internal/accuracy/cmd/accuracy
 
-.PHONY: build app runtime demo tools test test-go test-web lint lint-go lint-web lint-python lint-shell \
+.PHONY: build app runtime demo tools test test-go test-numeric test-web lint lint-go lint-web lint-python lint-shell \
 	accuracy accuracy-check train train-rhythm bench bench-web bench-go fuzz install dist clean
 .DELETE_ON_ERROR:
 
@@ -60,11 +62,13 @@ $(TOOLS)/influxd-$(INFLUXD_VERSION):
 	CGO_ENABLED=0 GOBIN="$$PWD/$(TOOLS)/bin" go install github.com/influxdata/influxdb/cmd/influxd@$(INFLUXD_VERSION)
 	touch $@
 
-test: test-go test-web
+test: test-go test-numeric test-web
 
 # golangci-lint runs vet.
 test-go: build tools
-	FARPULSE_BIN="$$PWD/bin" go test -vet=off -count=1 $(if $(RACE),-race) $(PACKAGES)
+	FARPULSE_BIN="$$PWD/bin" go test -vet=off -count=1 $(if $(RACE),$(RACE_FLAGS)) $(PACKAGES)
+
+test-numeric: runtime
 	$(if $(RACE),go test -vet=off -count=1 $(NUMERIC_PACKAGES))
 
 test-web: build tools
