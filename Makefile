@@ -6,6 +6,9 @@ VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev)
 RACE ?=
 # How long `make fuzz` runs each target.
 FUZZTIME ?= 2m
+# How many faults `make faults` causes, and which.
+FAULTS ?= 200
+SEED ?= 1
 # MODELS=no leaves out ONNX Runtime, which the cloud's models need.
 MODELS ?= yes
 # The cloud's model that `make train` trains; without one, the edge's network.
@@ -36,7 +39,7 @@ ALERT_BENCHMARKS := SimulatedEmergencies|SimulatedHealthyHours
 ACCURACY := go run ./cloud/internal/accuracy/cmd/accuracy
 
 .PHONY: build app runtime demo tools test test-go test-numeric test-web test-postgres lint lint-go lint-web lint-python lint-shell \
-	accuracy accuracy-check train train-rhythm bench bench-go bench-web bench-alerts fuzz install dist dist-check clean
+	accuracy accuracy-check train train-rhythm bench bench-go bench-web bench-alerts load faults fuzz install dist dist-check clean
 .DELETE_ON_ERROR:
 
 build: app runtime
@@ -140,6 +143,13 @@ bench-go: runtime
 
 bench-alerts:
 	go test -run '^$$' -bench '$(ALERT_BENCHMARKS)' -timeout 0 ./edge/internal/trials
+
+# The space keeps the flag from being empty, which would skip the test.
+load: build
+	FARPULSE_BIN="$$PWD/bin" go test ./e2e -count=1 -timeout 0 -v -run '^TestLoad$$' -load ' $(ARGS)'
+
+faults: build tools
+	FARPULSE_BIN="$$PWD/bin" go test ./e2e -count=1 -timeout 0 -v -run '^TestFaults$$' -faults $(FAULTS) -fault-seed $(SEED)
 
 fuzz:
 	scripts/fuzz.sh '$(FUZZTIME)' $(PACKAGES)
