@@ -29,17 +29,39 @@ level = "warn"
 suppress-logo = true
 `
 
-// StartInflux runs a real InfluxDB 1.8 on loopback, with an empty database
-// "farpulse" and no authentication, and gives its URL.
+// Influx is a real InfluxDB 1.8 on loopback, with a database "farpulse" and no authentication.
+type Influx struct {
+	// Addr is host:port. It stays the same across a restart.
+	Addr string
+
+	t               testing.TB
+	program, config string
+	process         *Process
+}
+
+// StartInflux runs an [Influx] with an empty database, and gives its URL.
 func StartInflux(t testing.TB) string {
 	t.Helper()
-	program := Tool(t, "influxd", "FARPULSE_INFLUXD")
-	dir, addr := t.TempDir(), FreeAddr(t)
-	config := writeConfig(t, dir, fmt.Sprintf(influxConfig, FreeAddr(t),
-		filepath.Join(dir, "meta"), filepath.Join(dir, "data"), filepath.Join(dir, "wal"), addr))
+	return "http://" + StartInfluxServer(t).Addr
+}
+
+// StartInfluxServer is [StartInflux] for a test that kills the server.
+func StartInfluxServer(t testing.TB) *Influx {
+	t.Helper()
+	i, dir := &Influx{Addr: FreeAddr(t), t: t, program: Tool(t, "influxd", "FARPULSE_INFLUXD")}, t.TempDir()
+	i.config = writeConfig(t, dir, fmt.Sprintf(influxConfig, FreeAddr(t),
+		filepath.Join(dir, "meta"), filepath.Join(dir, "data"), filepath.Join(dir, "wal"), i.Addr))
+	i.Start()
+	return i
+}
+
+// Start runs the server again, on the same files, after [Influx.Kill].
+func (i *Influx) Start() {
+	i.t.Helper()
 	client := http.Client{Timeout: Patience}
-	Start(t, exec.Command(program, "run", "-config", config)).Await("InfluxDB to make its database", func() bool {
-		response, err := client.PostForm("http://"+addr+"/query", url.Values{"q": {"CREATE DATABASE farpulse"}})
+	i.process = Start(i.t, exec.Command(i.program, "run", "-config", i.config))
+	i.process.Await("InfluxDB to make its database", func() bool {
+		response, err := client.PostForm("http://"+i.Addr+"/query", url.Values{"q": {"CREATE DATABASE farpulse"}})
 		if err != nil {
 			return false
 		}
@@ -47,8 +69,10 @@ func StartInflux(t testing.TB) string {
 		_, err = io.Copy(io.Discard, response.Body)
 		return response.Body.Close() == nil && err == nil && response.StatusCode == http.StatusOK
 	})
-	return "http://" + addr
 }
+
+// Kill ends the server with SIGKILL.
+func (i *Influx) Kill() { i.process.Kill() }
 
 func writeConfig(t testing.TB, dir, text string) string {
 	t.Helper()

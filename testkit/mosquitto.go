@@ -51,3 +51,6 @@ func (m *Mosquitto) Stop() {
 	m.process.Signal(syscall.SIGTERM)
 	m.process.Wait()
 }
+
+// Kill ends the broker with SIGKILL. [Mosquitto.Start] runs it again.
+func (m *Mosquitto) Kill() { m.process.Kill() }
