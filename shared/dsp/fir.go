@@ -54,7 +54,7 @@ func (f *FIR) ZeroPhase(x []float64) []float64 {
 	if len(x) == 0 {
 		return nil
 	}
-	padded := extend(x, len(f.taps)/2)
+	padded := extend(nil, x, len(f.taps)/2)
 	y := make([]float64, len(x))
 	for i := range y {
 		y[i] = floats.Dot(f.taps, padded[i:i+len(f.taps)])

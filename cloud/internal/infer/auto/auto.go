@@ -20,11 +20,11 @@ var weights []byte
 
 // Model gives the model with the shipped weights.
 func Model() model.Model {
-	resampler := model.NewResampler()
+	workspaces, timer := new(model.Workspaces), timing.NewTimer()
 	return model.Model{
 		Name: "auto", Summary: "Heart rate fused with the edge's, and beat intervals where the signal holds them", Revision: 1,
 		Weights: weights, InputShape: []int{rowCount, featureCount}, Outputs: []string{"rates", "beats"},
 		LeastS: leastS, WindowS: windowS, GivesBeats: true,
-		Follow: func() model.Follower { return &follower{resampler: resampler, timer: timing.NewTimer(resampler)} },
+		Follow: func() model.Follower { return &follower{workspaces: workspaces, timer: timer} },
 	}
 }

@@ -20,7 +20,7 @@ const (
 // Examples gives training windows. A target is the rate (0 with no pulse), whether
 // that is one rate for a whole recording, and then how near each row is to a beat.
 func Examples(take *examples.Take, count int, random *rand.Rand) (made []examples.Example) {
-	resampler, m := model.NewResampler(), model.Model{LeastS: leastS, WindowS: windowS}
+	m := model.Model{LeastS: leastS, WindowS: windowS}
 	for range count {
 		window, ok := take.Window(m, random)
 		// The longer of two, since in use most windows are full.
@@ -42,7 +42,7 @@ func Examples(take *examples.Take, count int, random *rand.Rand) (made []example
 			}
 		}
 		if target[0] > 0 || take.Pulseless || stopped {
-			made = append(made, examples.Example{Input: features(window, resampler), Target: append(target, nearness(beatsS, window)...)})
+			made = append(made, examples.Example{Input: features(new(model.Workspace), window), Target: append(target, nearness(beatsS, window)...)})
 		}
 	}
 	return made

@@ -2,9 +2,8 @@ package auto
 
 import (
 	"math"
-	"slices"
 
-	"gonum.org/v1/gonum/floats"
+	"github.com/tphakala/simd/f64"
 
 	"github.com/farpulse/farpulse/cloud/internal/infer/model"
 	"github.com/farpulse/farpulse/shared/dsp"
@@ -30,90 +29,60 @@ const (
 )
 
 // features describes a trace with no absolute scale, but for one channel that tells a pulse from a fidget.
-func features(trace model.Trace, resampler model.Resampler) []float32 {
-	toRows := func(x []float64) []float64 {
-		if x == nil {
-			return nil
-		}
-		return resampler.Resample(x, trace.RateHz, rowHz)
-	}
-	fine := trace.SpeedMMPerS()
+func features(w *model.Workspace, trace model.Trace) []float32 {
+	toRows := func(x []float64) []float64 { return w.Resample(x, trace.RateHz, rowHz) }
+	overLocalRMS := func(x []float64) []float64 { return w.Over(x, w.LocalRMS(x, localReach), tiny) }
+	fine := w.SpeedMMPerS(trace)
 	speed := toRows(fine)
-	pulse := lessMean(speed, breathReach)
-	level := model.LocalRMS(pulse, localReach)
-	usualSpeed, usualLevel := dsp.Median(magnitudes(speed))+tiny, dsp.Median(level)+tiny
-	jerkSin, jerkCos := jerkAngles(trace)
+	pulse := w.LessMean(speed, breathReach)
+	level := w.LocalRMS(pulse, localReach)
+	usualSpeed, usualLevel := dsp.Median(w.Magnitudes(speed))+tiny, dsp.Median(level)+tiny
+	sines, versines := w.Turns(trace)
 	amplitude := toRows(trace.AmplitudeDB)
 
 	channels := [featureCount][]float64{
-		overLocalRMS(pulse),
-		overLocalRMS(model.Differences(speed)),
-		each(speed, func(v float64) float64 { return 2 * math.Tanh(v/(4*usualSpeed)) }),
-		each(pulse, func(v float64) float64 { return math.Asinh(1.5 * v / usualLevel) }),
-		toRows(jerkSin),
-		overLocalRMS(lessMean(model.Differences(amplitude), breathReach)),
-		each(lessMean(amplitude, rowCount), func(dB float64) float64 { return dB / 6 }),
-		toRows(jerkCos),
-		each(level, func(v float64) float64 { return math.Log((v + 0.05*usualLevel) / usualLevel) }),
-		overUsual(toRows(soundLevel(fine, trace.RateHz))),
-		each(level, func(v float64) float64 { return 0.4 * math.Log(v+0.01) }),
+		w.Over(pulse, level, tiny),
+		overLocalRMS(w.Differences(speed)),
+		w.Tanh(2, speed, 1/(4*usualSpeed)),
+		asinh(w, w.Line(pulse, 1.5/usualLevel, 0)),
+		w.Line(toRows(sines), 1.5, 0),
+		overLocalRMS(w.LessMean(w.Differences(amplitude), breathReach)),
+		w.Line(w.LessMean(amplitude, rowCount), 1.0/6, 0),
+		toRows(versines),
+		w.Log(1, level, 1/usualLevel, 0.05),
+		overUsual(w, toRows(soundLevel(w, fine, trace.RateHz))),
+		w.Log(0.4, level, 1, 0.01),
 		// It marks the rows that hold a signal, and tells how much of the band the radar fills.
-		slices.Repeat([]float64{min(trace.RateHz/rowHz, 1.5)}, len(speed)),
+		w.Line(speed, 0, min(trace.RateHz/rowHz, 1.5)),
 	}
 	rows := make([]float32, rowCount*featureCount)
-	for channel, values := range channels {
-		for back := 1; back <= min(len(values), rowCount); back++ {
-			rows[(rowCount-back)*featureCount+channel] = float32(min(max(values[len(values)-back], -featureLimit), featureLimit))
-		}
-	}
+	model.Interleave(rows, channels[:], featureLimit)
 	return rows
 }
 
-// jerkAngles gives the change of speed as an angle, which is the same whether or not a slow radar's phase has wrapped.
-func jerkAngles(trace model.Trace) (sines, versines []float64) {
-	sines = model.Differences(model.Differences(trace.DisplacementMM))
-	versines = make([]float64, len(sines))
-	mmPerRad := trace.MMPerRad()
-	for i, mm := range sines {
-		sin, cos := math.Sincos(mm / mmPerRad)
-		sines[i], versines[i] = 1.5*sin, 1-cos
+func asinh(w *model.Workspace, x []float64) []float64 {
+	y := w.Zeros(len(x))
+	for i, value := range x {
+		y[i] = math.Abs(value) + math.Sqrt(value*value+1)
 	}
-	return sines, versines
+	f64.LogInPlace(y)
+	for i, value := range x {
+		y[i] = math.Copysign(y[i], value)
+	}
+	return y
 }
 
-func soundLevel(speed []float64, rateHz float64) []float64 {
+func soundLevel(w *model.Workspace, speed []float64, rateHz float64) []float64 {
 	band, err := dsp.ButterworthHighPass(2, soundFromHz, rateHz)
 	if rateHz < soundNeedsHz || err != nil {
 		return nil
 	}
-	return magnitudes(band.ZeroPhase(speed))
+	return w.Magnitudes(w.ZeroPhase(band, speed))
 }
 
-func overUsual(levels []float64) []float64 {
-	if len(levels) == 0 {
-		return nil
-	}
-	usual := dsp.Median(magnitudes(levels)) + tiny
-	return each(levels, func(v float64) float64 { return 1.5 * math.Log((max(v, 0)+0.3*usual)/(1.3*usual)) })
-}
-
-func overLocalRMS(x []float64) []float64 {
-	levels := model.LocalRMS(x, localReach)
-	floats.AddConst(tiny, levels)
-	return floats.DivTo(levels, x, levels)
-}
-
-func lessMean(x []float64, reach int) []float64 {
-	means := model.Smooth(x, reach)
-	return floats.SubTo(means, x, means)
-}
-
-func magnitudes(x []float64) []float64 { return each(x, math.Abs) }
-
-func each(x []float64, change func(float64) float64) []float64 {
-	changed := make([]float64, len(x))
-	for i, value := range x {
-		changed[i] = change(value)
-	}
-	return changed
+// overUsual changes the levels, which resampling may have left below zero.
+func overUsual(w *model.Workspace, levels []float64) []float64 {
+	usual := dsp.Median(w.Magnitudes(levels)) + tiny
+	f64.ReLUInPlace(levels)
+	return w.Log(1.5, levels, 1/(1.3*usual), 0.3/1.3)
 }

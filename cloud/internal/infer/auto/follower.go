@@ -20,16 +20,18 @@ const (
 )
 
 type follower struct {
-	resampler model.Resampler
-	timer     *timing.Timer
-	second    model.Second
-	tracker   tracker
-	gate      beatGate
+	workspaces *model.Workspaces
+	timer      *timing.Timer
+	second     model.Second
+	tracker    tracker
+	gate       beatGate
 }
 
 func (f *follower) Prepare(second model.Second) []float32 {
 	f.second = second
-	return features(second.Trace, f.resampler)
+	w := f.workspaces.Take()
+	defer f.workspaces.PutBack(w)
+	return features(w, second.Trace)
 }
 
 func (f *follower) Finish(outputs [][]float32) model.Answer {
@@ -48,7 +50,9 @@ func (f *follower) Finish(outputs [][]float32) model.Answer {
 		return answer
 	}
 	if trace.RateHz >= beatsNeedHz {
-		timed := f.timer.Time(trace, roughTimesS(outputs[1], bpm, trace))
+		w := f.workspaces.Take()
+		defer f.workspaces.PutBack(w)
+		timed := f.timer.Time(w, trace, roughTimesS(w, outputs[1], bpm, trace))
 		answer.Beats = f.gate.pass(intervalsOf(timed), trace.EndS())
 		bpm = withCount(bpm, timed, trace.EndS())
 	}

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tphakala/simd/f64"
+
 	"github.com/farpulse/farpulse/cloud/internal/infer/model"
 )
 
@@ -17,11 +19,11 @@ const (
 )
 
 // roughTimesS gives the beats of a window at about a rate, less those that its ends cut.
-func roughTimesS(logits []float32, bpm float64, window model.Trace) (timesS []float64) {
+func roughTimesS(w *model.Workspace, logits []float32, bpm float64, window model.Trace) (timesS []float64) {
 	const afterStartS, beforeEndS = 0.2, 0.6
 	lastS := window.EndS() - 1/window.RateHz
 	logits = logits[max(len(logits)-int(window.Seconds()*rowHz), 0):]
-	for _, row := range roughBeats(logits, bpm) {
+	for _, row := range roughBeats(w, logits, bpm) {
 		atS := lastS - (float64(len(logits)-1-row)-summit(logits, row))/rowHz
 		if atS > window.StartS+afterStartS && atS < lastS-beforeEndS {
 			timesS = append(timesS, atS)
@@ -40,30 +42,41 @@ func summit(logits []float32, row int) float64 {
 }
 
 // roughBeats gives the rows of the likeliest run of beats at about a rate, from the network's logit for each row.
-func roughBeats(logits []float32, bpm float64) (rows []int) {
+func roughBeats(w *model.Workspace, logits []float32, bpm float64) (rows []int) {
 	usual := 60 * rowHz / bpm
 	shortest, longest := max(int(usual/widestRatio), 4), int(usual*widestRatio)
-	costs := make([]float64, longest+1)
-	for length := shortest; length <= longest; length++ {
-		off := math.Log(float64(length)/usual) / usualUnevenness
-		costs[length] = unevenCost * math.Log1p(off*off)
+	// The costs run from the longest interval to the shortest, as the beats before a row do.
+	costs := w.Zeros(longest - shortest + 1)
+	for i := range costs {
+		off := math.Log(float64(longest-i)/usual) / usualUnevenness
+		costs[i] = unevenCost * math.Log1p(off*off)
 	}
-	scores, before := make([]float64, len(logits)), make([]int, len(logits))
-	for row, logit := range logits {
-		scores[row], before[row] = math.Inf(-1), -1
+	scores, offers := w.Zeros(len(logits)), w.Zeros(len(costs))
+	// offersTo gives the score of each beat that may come before a row, less the cost of that interval.
+	offersTo := func(row int) []float64 {
+		count := min(max(row-shortest+1, 0), len(costs))
+		f64.Sub(offers[:count], scores[max(row-longest, 0):], costs[len(costs)-count:])
+		return offers[:count]
+	}
+	alone := func(row int) float64 {
 		if row < longest/2 {
-			scores[row] = 0
+			return 0
 		}
-		for length := shortest; length <= min(longest, row); length++ {
-			if score := scores[row-length] - costs[length]; score > scores[row] {
-				scores[row], before[row] = score, row-length
-			}
-		}
-		scores[row] += float64(logit) + beatBonus
+		return math.Inf(-1)
+	}
+	for row, logit := range logits {
+		scores[row] = max(alone(row), f64.Max(offersTo(row))) + (float64(logit) + beatBonus)
 	}
 	ends := scores[max(len(scores)-longest/2, 0):]
-	for row := len(scores) - len(ends) + slices.Index(ends, slices.Max(ends)); row >= 0; row = before[row] {
+	for row := len(scores) - len(ends) + slices.Index(ends, slices.Max(ends)); row >= 0; {
 		rows = append(rows, row)
+		best, before := alone(row), -1
+		for i, offer := range slices.Backward(offersTo(row)) {
+			if offer > best {
+				best, before = offer, max(row-longest, 0)+i
+			}
+		}
+		row = before
 	}
 	slices.Reverse(rows)
 	return rows

@@ -6,8 +6,6 @@ import (
 	_ "embed"
 	"math/rand/v2"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/farpulse/farpulse/cloud/internal/infer/examples"
 	"github.com/farpulse/farpulse/cloud/internal/infer/model"
 	"github.com/farpulse/farpulse/cloud/internal/infer/rate"
@@ -36,11 +34,10 @@ func Examples(take *examples.Take, count int, random *rand.Rand) []examples.Exam
 	return features().Examples(Model(), take, count, random)
 }
 
-func features() rate.Features { return rate.NewFeatures(windowS, heartWaveform) }
+func features() rate.Features { return rate.NewFeatures(windowS, heartWaveform()) }
 
 // heartWaveform is the paper's input, the band-passed differences of the phase, over their local RMS.
-func heartWaveform(speed []float64) []float64 {
-	band := rate.BandPass(bandOrder, lowHz, highHz).ZeroPhase(speed)
-	floats.Div(band, rate.Level(band))
-	return band
+func heartWaveform() rate.Paper {
+	band := rate.BandPass(bandOrder, lowHz, highHz)
+	return func(w *model.Workspace, speed []float64) []float64 { return rate.Levelled(w, w.ZeroPhase(band, speed)) }
 }

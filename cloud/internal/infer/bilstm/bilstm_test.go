@@ -6,6 +6,7 @@ import (
 	"math"
 	"testing"
 
+	"github.com/farpulse/farpulse/cloud/internal/infer/model"
 	"github.com/farpulse/farpulse/cloud/internal/infer/modeltest"
 	"github.com/farpulse/farpulse/cloud/internal/infer/onnx/onnxtest"
 	"github.com/farpulse/farpulse/cloud/internal/infer/rate"
@@ -29,7 +30,7 @@ func TestThePapersChannelKeepsThePulseAndDropsTheBreath(t *testing.T) {
 	for i := range speed {
 		speed[i] = 3*math.Cos(angle(breathHz, i)) + math.Cos(angle(pulseHz, i))
 	}
-	got := heartWaveform(speed)
+	got := heartWaveform()(new(model.Workspace), speed)
 	for i := len(got) / 3; i < 2*len(got)/3; i++ {
 		if want := math.Sqrt2 * math.Cos(angle(pulseHz, i)); math.Abs(got[i]-want) > 0.1 {
 			t.Fatalf("sample %d is %.2f, want %.2f", i, got[i], want)

@@ -36,14 +36,17 @@ func Examples(take *examples.Take, count int, random *rand.Rand) []examples.Exam
 	return features().Examples(Model(), take, count, random)
 }
 
-func features() rate.Features { return rate.NewFeatures(windowS, heartBand) }
+func features() rate.Features { return rate.NewFeatures(windowS, heartBand()) }
 
 // heartBand is the paper's input: the phase, band-passed with no delay and scaled to lie from 0 to 1.
-func heartBand(speed []float64) []float64 {
-	band := rate.BandPass(bandOrder, lowHz, highHz).ZeroPhase(floats.CumSum(make([]float64, len(speed)), speed))
-	floats.AddConst(-floats.Min(band), band)
-	if span := floats.Max(band); span > 0 {
-		floats.Scale(1/span, band)
+func heartBand() rate.Paper {
+	filter := rate.BandPass(bandOrder, lowHz, highHz)
+	return func(w *model.Workspace, speed []float64) []float64 {
+		band := w.ZeroPhase(filter, floats.CumSum(w.Zeros(len(speed)), speed))
+		floats.AddConst(-floats.Min(band), band)
+		if span := floats.Max(band); span > 0 {
+			floats.Scale(1/span, band)
+		}
+		return band
 	}
-	return band
 }

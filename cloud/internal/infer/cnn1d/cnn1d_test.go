@@ -6,6 +6,7 @@ import (
 	"math"
 	"testing"
 
+	"github.com/farpulse/farpulse/cloud/internal/infer/model"
 	"github.com/farpulse/farpulse/cloud/internal/infer/modeltest"
 	"github.com/farpulse/farpulse/cloud/internal/infer/onnx/onnxtest"
 	"github.com/farpulse/farpulse/cloud/internal/infer/rate"
@@ -29,7 +30,7 @@ func TestThePapersChannelKeepsThePulseAndDropsTheBreath(t *testing.T) {
 	for i := range speed {
 		speed[i] = 3*math.Cos(angle(breathHz, i)) + math.Cos(angle(pulseHz, i))
 	}
-	got := heartBand(speed)
+	got := heartBand()(new(model.Workspace), speed)
 	for i := len(got) / 3; i < 2*len(got)/3; i++ {
 		// A sum of speeds is the displacement half a sample later.
 		if want := 0.5 + 0.5*math.Sin(angle(pulseHz, i)+angle(pulseHz, 1)/2); math.Abs(got[i]-want) > 0.15 {

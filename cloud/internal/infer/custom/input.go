@@ -93,11 +93,11 @@ func (in Input) band() (*dsp.Cascade, error) {
 // model takes a checked input, and gives all but the name and the weights.
 func (in Input) model(output string) model.Model {
 	band, _ := in.band()
-	resampler := model.NewResampler()
+	workspaces := new(model.Workspaces)
 	m := model.Model{
 		Summary: fmt.Sprintf("Heart rate from %g s", in.WindowS), InputShape: in.Shape,
 		LeastS: in.WindowS, WindowS: in.WindowS + 1, LeastRateHz: cmp.Or(in.LeastRateHz, in.RateHz),
-		Follow: func() model.Follower { return &follower{Input: in, resampler: resampler, filter: band} },
+		Follow: func() model.Follower { return &follower{Input: in, workspaces: workspaces, filter: band} },
 	}
 	if in.Shape == nil {
 		m.InputShape = []int{in.samples()}
@@ -113,9 +113,9 @@ func (in Input) model(output string) model.Model {
 
 type follower struct {
 	Input
-	resampler model.Resampler
-	filter    *dsp.Cascade
-	reason    wire.Reason
+	workspaces *model.Workspaces
+	filter     *dsp.Cascade
+	reason     wire.Reason
 }
 
 // Prepare asks only about a person who is still and whose signal varies: the network has no way to say "no rate" of those.
@@ -132,13 +132,15 @@ func (f *follower) Prepare(second model.Second) []float32 {
 	if f.reason != "" {
 		return nil
 	}
-	x := f.resampler.Resample(f.signal(trace), trace.RateHz, f.RateHz)
+	w := f.workspaces.Take()
+	defer f.workspaces.PutBack(w)
+	x := w.Resample(f.signal(w, trace), trace.RateHz, f.RateHz)
 	x = x[max(len(x)-f.samples(), 0):]
 	if f.Signal != speed {
 		floats.AddConst(-stat.Mean(x, nil), x)
 	}
 	if f.filter != nil {
-		x = f.filter.ZeroPhase(x)
+		x = w.ZeroPhase(f.filter, x)
 	}
 	f.scale(x)
 	row := make([]float32, f.samples())
@@ -146,8 +148,8 @@ func (f *follower) Prepare(second model.Second) []float32 {
 	return row
 }
 
-func (f *follower) signal(trace model.Trace) []float64 {
-	x := trace.SpeedMMPerS()
+func (f *follower) signal(w *model.Workspace, trace model.Trace) []float64 {
+	x := w.SpeedMMPerS(trace)
 	if f.Signal != speed {
 		floats.Scale(1/trace.RateHz, floats.CumSum(x, x))
 	}

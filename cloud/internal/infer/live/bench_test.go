@@ -1,52 +1,124 @@
 package live
 
 import (
+	"context"
 	"fmt"
+	"syscall"
 	"testing"
 	"time"
 
+	ct "github.com/farpulse/farpulse/cloud/internal/cloudtest"
+	"github.com/farpulse/farpulse/cloud/internal/infer"
 	"github.com/farpulse/farpulse/cloud/internal/infer/catalogue"
+	"github.com/farpulse/farpulse/cloud/internal/infer/model"
 	"github.com/farpulse/farpulse/cloud/internal/infer/modeltest"
 	"github.com/farpulse/farpulse/cloud/internal/infer/onnx/onnxtest"
 	"github.com/farpulse/farpulse/shared/wire"
 )
 
-// BenchmarkDevices gives one worker a full batch of devices with a clear pulse, and stores what it makes of them.
+// BenchmarkDevices gives one worker devices with a clear pulse, and stores what it makes of them. After each
+// second, ONNX Runtime alone runs the same tensors again. Both are timed by the CPU that the whole process uses.
 func BenchmarkDevices(b *testing.B) {
-	const rateHz, loopS = 100, 60
-	chest := modeltest.Chest{RateHz: rateHz, BeatsS: modeltest.Beats(72, 0.05, loopS), PulseMM: 0.1, SoundsMM: 0.02, NoiseMM: 0.003}
-	var pieces []wire.Phase
-	for timeS := range int64(loopS) {
-		pieces = append(pieces, chest.Second(timeS+1))
-	}
 	for _, m := range catalogue.Shipped() {
 		b.Run(m.Name, func(b *testing.B) {
-			r := newRig(b)
-			m.Name = catalogue.Default
-			r.models[catalogue.Default].Model = Model{Model: m, Version: func() string { return "v" }, Network: onnxtest.Open(b, m)}
-			var edges []*edge
-			for i := range maxBatch {
-				edges = append(edges, r.edge(fmt.Sprint("d", i)))
-			}
-			second := func() {
-				for _, e := range edges {
-					messages := e.pulse(1, 72)
-					piece, timeS := &messages[0].Phase[0], messages[0].Readings[0].TimeS
-					piece.RateHz, piece.DisplacementMM = rateHz, pieces[(timeS-1)%loopS].DisplacementMM
-					e.Offer(e.device, messages)
-				}
-				r.settle()
-			}
+			network := &replayer{Network: onnxtest.Open(b, m)}
+			f := newFleet(b, m, network)
 			for range int(m.WindowS) {
-				second()
+				f.serve(f.nextSecond())
+				f.store()
+				network.batches = nil
 			}
+			var served, stored, alone time.Duration
 			for b.Loop() {
-				second()
+				messages := f.nextSecond()
+				served += cpuTime(b, func() { f.serve(messages) })
+				stored += cpuTime(b, f.store)
+				alone += cpuTime(b, func() { network.replay(b) })
 			}
-			if status := r.Status(edges[0].device); status.HRBPM == nil {
-				b.Fatalf("the model gives no rate: %+v", status)
+			if status := f.Status(f.edges[0].device); status.HRBPM == nil || f.counted(failed)+f.counted(shed) > 0 {
+				b.Fatalf("the model gives no rate, or left seconds out: %+v", status)
 			}
-			b.ReportMetric(float64(time.Second)*float64(b.N*maxBatch)/float64(b.Elapsed()), "devices/core")
+			windows := float64(b.N * fleetSize)
+			b.ReportMetric(windows/(served+stored).Seconds(), "devices/core")
+			b.ReportMetric(windows/alone.Seconds(), "runtime-windows/s")
+			b.ReportMetric(100*alone.Seconds()/served.Seconds(), "%-of-runtime")
+			b.ReportMetric(100*alone.Seconds()/(served+stored).Seconds(), "%-of-runtime-stored")
 		})
 	}
+}
+
+const fleetSize, fleetRateHz, fleetLoopS = 48, 100, 60
+
+// fleet is devices that play one loop of phase and amplitude, each from another second of it.
+type fleet struct {
+	*rig
+	edges []*edge
+	loop  []wire.Phase
+}
+
+func newFleet(b *testing.B, m model.Model, network infer.Network) *fleet {
+	f := &fleet{rig: newRig(b)}
+	m.Name = catalogue.Default
+	f.models[m.Name].Model = Model{Model: m, Version: func() string { return "v" }, Network: network}
+	for i := range fleetSize {
+		f.edges = append(f.edges, f.edge(fmt.Sprint("d", i)))
+	}
+	chest := modeltest.Chest{RateHz: fleetRateHz, BeatsS: modeltest.Beats(72, 0.05, fleetLoopS), PulseMM: 0.1, SoundsMM: 0.02, NoiseMM: 0.003}
+	for timeS := range int64(fleetLoopS) {
+		piece := chest.Second(timeS + 1)
+		for _, mm := range piece.DisplacementMM {
+			piece.AmplitudeDB = append(piece.AmplitudeDB, 40+mm/2)
+		}
+		f.loop = append(f.loop, piece)
+	}
+	return f
+}
+
+func (f *fleet) nextSecond() (messages [][]wire.Data) {
+	for i, e := range f.edges {
+		message := e.pulse(1, 72)
+		piece, played := &message[0].Phase[0], f.loop[(int(message[0].Readings[0].TimeS)+i)%fleetLoopS]
+		piece.RateHz, piece.DisplacementMM, piece.AmplitudeDB = played.RateHz, played.DisplacementMM, played.AmplitudeDB
+		messages = append(messages, message)
+	}
+	return messages
+}
+
+func (f *fleet) serve(messages [][]wire.Data) {
+	for i, e := range f.edges {
+		f.Offer(e.device, messages[i])
+	}
+	f.tick()
+	for busy := true; busy; {
+		busy = f.turn(f.t.Context())
+	}
+}
+
+func (f *fleet) store() { f.flush(f.t.Context(), f.waitingResults()) }
+
+// replayer keeps the batches that its network has run.
+type replayer struct {
+	infer.Network
+	batches [][]float32
+}
+
+func (r *replayer) Run(ctx context.Context, rows []float32) ([][]float32, error) {
+	r.batches = append(r.batches, rows)
+	return r.Network.Run(ctx, rows)
+}
+
+func (r *replayer) replay(b *testing.B) {
+	for _, rows := range r.batches {
+		_, err := r.Network.Run(context.Background(), rows)
+		ct.OK(b, err)
+	}
+	r.batches = nil
+}
+
+func cpuTime(b *testing.B, work func()) time.Duration {
+	var before, after syscall.Rusage
+	ct.OK(b, syscall.Getrusage(syscall.RUSAGE_SELF, &before))
+	work()
+	ct.OK(b, syscall.Getrusage(syscall.RUSAGE_SELF, &after))
+	return time.Duration(after.Utime.Nano() + after.Stime.Nano() - before.Utime.Nano() - before.Stime.Nano())
 }

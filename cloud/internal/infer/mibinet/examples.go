@@ -23,17 +23,17 @@ func Examples(take *examples.Take, count int, random *rand.Rand) []examples.Exam
 		return nil
 	}
 	var made []examples.Example
-	m, resampler := Model(), model.NewResampler()
+	m, w := Model(), new(model.Workspace)
 	for range 2 {
 		trace, ok := take.Window(m, random)
 		if !ok {
 			return nil
 		}
-		sounds := heartSounds(trace)
-		made = append(made, windows(sounds.envelope(resampler), take.BeatsS, (count+1)/2, random)...)
+		sounds := heartSounds(w, trace)
+		made = append(made, windows(w, sounds.envelope(w), take.BeatsS, (count+1)/2, random)...)
 		if bpm := take.BPM(trace.StartS, trace.EndS()); bpm >= slowestBPM && bpm <= fastestBPM {
 			doubled, beatsS := superposed(sounds, take.BeatsS, leastShiftS+(greatestShiftS-leastShiftS)*random.Float64())
-			made = append(made, windows(doubled.envelope(resampler), beatsS, (count+3)/4, random)...)
+			made = append(made, windows(w, doubled.envelope(w), beatsS, (count+3)/4, random)...)
 		}
 	}
 	return made
@@ -54,12 +54,12 @@ func superposed(sounds signal, beatsS []float64, shiftS float64) (signal, []floa
 	return sum, bothS
 }
 
-func windows(loudness signal, beatsS []float64, count int, random *rand.Rand) (made []examples.Example) {
-	marksS := loudness.marksS()
+func windows(w *model.Workspace, loudness signal, beatsS []float64, count int, random *rand.Rand) (made []examples.Example) {
+	marksS := loudness.marksS(w)
 	firsts := random.Perm(max(len(marksS)-windowIntervals, 0))
 	for _, first := range firsts[:min(count, len(firsts))] {
 		marks := marksS[first:][:windowBeats]
-		made = append(made, examples.Example{Input: loudness.row(marks), Target: trueIntervalsMS(marks, beatsS)})
+		made = append(made, examples.Example{Input: loudness.rows(w, marks), Target: trueIntervalsMS(marks, beatsS)})
 	}
 	return made
 }

@@ -18,7 +18,7 @@ const (
 
 // follower cuts the whole trace anew each second, so a second that is left out loses nothing.
 type follower struct {
-	resampler     model.Resampler
+	workspaces    *model.Workspaces
 	marksS        []float64
 	lengthS, endS float64
 	reading       wire.Reading
@@ -26,14 +26,13 @@ type follower struct {
 	givenS float64
 }
 
-func (f *follower) Prepare(second model.Second) (rows []float32) {
-	loudness := heartSounds(second.Trace).envelope(f.resampler)
-	f.marksS, f.reading = loudness.marksS(), second.Reading
+func (f *follower) Prepare(second model.Second) []float32 {
+	w := f.workspaces.Take()
+	defer f.workspaces.PutBack(w)
+	loudness := heartSounds(w, second.Trace).envelope(w)
+	f.marksS, f.reading = loudness.marksS(w), second.Reading
 	f.lengthS, f.endS = second.Trace.Seconds(), second.Trace.EndS()
-	for first := 0; first+windowBeats <= len(f.marksS); first++ {
-		rows = append(rows, loudness.row(f.marksS[first:][:windowBeats])...)
-	}
-	return rows
+	return loudness.rows(w, f.marksS)
 }
 
 func (f *follower) Finish(outputs [][]float32) model.Answer {

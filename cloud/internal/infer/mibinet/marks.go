@@ -19,8 +19,8 @@ const (
 
 // marksS stands in for the paper's ECG: it gives the loudest sound of each beat, roughly.
 // It marks noise too, and leaves it to the network to distrust that.
-func (s signal) marksS() (marksS []float64) {
-	reach := int(markReach * s.periodS() * s.rateHz)
+func (s signal) marksS(w *model.Workspace) (marksS []float64) {
+	reach := int(markReach * s.periodS(w) * s.rateHz)
 	for _, peak := range dsp.Peaks(s.values, reach) {
 		// A louder sound may lie just beyond either end.
 		if edge := float64(reach) + ringS*s.rateHz; peak.Index > edge && peak.Index < float64(len(s.values))-edge {
@@ -31,15 +31,15 @@ func (s signal) marksS() (marksS []float64) {
 }
 
 // periodS is the shortest lag at which an envelope repeats itself nearly as well as at any.
-func (s signal) periodS() float64 {
+func (s signal) periodS(w *model.Workspace) float64 {
 	const nearly, blurS = 0.8, 0.1
 	loudest := loudestShare * dsp.Quantile(s.values, 0.95)
-	powers := make([]float64, len(s.values))
+	powers := w.Zeros(len(s.values))
 	for i, level := range s.values {
 		powers[i] = min(level, loudest) * min(level, loudest)
 	}
 	// Blurred, so that uneven intervals still add up to more than the fixed lag between a beat's two sounds.
-	correlation := dsp.Autocorrelation(model.Smooth(powers, int(blurS*s.rateHz)), int(longestPeriodS*s.rateHz))
+	correlation := dsp.Autocorrelation(w.Smooth(powers, int(blurS*s.rateHz)), int(longestPeriodS*s.rateHz))
 	peaks := slices.DeleteFunc(dsp.Peaks(correlation, 1), func(peak dsp.Peak) bool { return peak.Index < shortestPeriodS*s.rateHz })
 	best := 0.0
 	for _, peak := range peaks {

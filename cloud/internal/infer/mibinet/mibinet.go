@@ -16,11 +16,11 @@ const leastRateHz = 80
 
 // Model describes MIBINET.
 func Model() model.Model {
-	resampler := model.NewResampler()
+	workspaces := new(model.Workspaces)
 	return model.Model{
 		Name: "mibinet", Summary: "Beat intervals from heart sounds", Revision: 1,
 		Weights: weights, InputShape: []int{rowSize}, Outputs: []string{"intervals_ms", "errors_ms", "trust"},
 		LeastS: 12, WindowS: 20, LeastRateHz: leastRateHz, GivesBeats: true,
-		Follow: func() model.Follower { return &follower{resampler: resampler} },
+		Follow: func() model.Follower { return &follower{workspaces: workspaces} },
 	}
 }

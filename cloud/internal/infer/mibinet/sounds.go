@@ -35,17 +35,17 @@ func (s signal) at(timeS float64) float64 {
 }
 
 // heartSounds is the chest's motion in the band of the sounds, in mm.
-func heartSounds(trace model.Trace) signal {
-	positions := floats.CumSum(make([]float64, len(trace.DisplacementMM)), trace.SpeedMMPerS())
+func heartSounds(w *model.Workspace, trace model.Trace) signal {
+	positions := floats.CumSum(w.Zeros(len(trace.DisplacementMM)), w.SpeedMMPerS(trace))
 	floats.Scale(1/trace.RateHz, positions)
 	band, _ := dsp.ButterworthBandPass(3, soundFromHz, min(soundToHz, 0.48*trace.RateHz), trace.RateHz) // valid from LeastRateHz up
-	return signal{trace.StartS, trace.RateHz, band.ZeroPhase(positions)}
+	return signal{trace.StartS, trace.RateHz, w.ZeroPhase(band, positions)}
 }
 
 // envelope gives the loudness of a sound at envelopeHz.
-func (s signal) envelope(resampler model.Resampler) signal {
-	levels := model.LocalRMS(s.values, int(math.Round(envelopeReachS*s.rateHz)))
-	levels = resampler.Resample(levels, s.rateHz, envelopeHz)
+func (s signal) envelope(w *model.Workspace) signal {
+	levels := w.LocalRMS(s.values, int(math.Round(envelopeReachS*s.rateHz)))
+	levels = w.Resample(levels, s.rateHz, envelopeHz)
 	lastS := s.startS + float64(len(s.values)-1)/s.rateHz
 	return signal{lastS - float64(len(levels)-1)/envelopeHz, envelopeHz, levels}
 }

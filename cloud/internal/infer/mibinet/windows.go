@@ -1,6 +1,11 @@
 package mibinet
 
-import "github.com/farpulse/farpulse/shared/dsp"
+import (
+	"github.com/tphakala/simd/f64"
+
+	"github.com/farpulse/farpulse/cloud/internal/infer/model"
+	"github.com/farpulse/farpulse/shared/dsp"
+)
 
 const (
 	windowBeats     = 8
@@ -11,23 +16,40 @@ const (
 	rowSize       = windowSamples + windowIntervals
 )
 
-// row cuts an envelope from half a beat before eight marks to half a beat after them. It is
-// stretched so that the marks lie evenly, and scaled so that a usual one is 2.
-func (s signal) row(marksS []float64) []float32 {
-	heights := make([]float64, windowBeats)
+// rows cuts an envelope, for every eight marks in a row, from half a beat before them to half a beat
+// after them. It is stretched so that the marks lie evenly, and scaled so that a usual one is 2.
+func (s signal) rows(w *model.Workspace, marksS []float64) []float32 {
+	const half = beatSamples / 2
+	if len(marksS) < windowBeats {
+		return nil
+	}
+	// stretch samples an interval from the given sample on, and beyond its ends at the same pace.
+	stretch := func(into []float64, interval, from int) {
+		stepS := (marksS[interval+1] - marksS[interval]) / beatSamples
+		for i := range into {
+			into[i] = s.at(marksS[interval] + (float64(from+i)+0.5)*stepS)
+		}
+	}
+	// The windows overlap in all but their outer halves.
+	inner, heights := w.Zeros((len(marksS)-1)*beatSamples), w.Zeros(len(marksS))
 	for i, atS := range marksS {
-		heights[i] = s.at(atS)
+		if heights[i] = s.at(atS); i > 0 {
+			stretch(inner[(i-1)*beatSamples:][:beatSamples], i-1, 0)
+		}
 	}
-	usual := dsp.Median(heights) + tinyMM
-	row := make([]float32, rowSize)
-	for i := range windowSamples {
-		beats := (float64(i)+0.5)/beatSamples - 0.5
-		before := min(max(int(beats), 0), windowIntervals-1)
-		atS := marksS[before] + (beats-float64(before))*(marksS[before+1]-marksS[before])
-		row[i] = float32(2 * min(s.at(atS)/usual, loudestShare))
+	rows, window := make([]float32, (len(marksS)-windowIntervals)*rowSize), w.Zeros(windowSamples)
+	for first := range len(marksS) - windowIntervals {
+		stretch(window[:half], first, -half)
+		copy(window[half:windowSamples-half], inner[first*beatSamples:])
+		stretch(window[windowSamples-half:], first+windowIntervals-1, beatSamples)
+		f64.Scale(window, window, 2/(dsp.Median(heights[first:][:windowBeats])+tinyMM))
+		row := rows[first*rowSize:][:rowSize]
+		for i, level := range window {
+			row[i] = float32(min(level, 2*loudestShare))
+		}
+		for i := range windowIntervals {
+			row[windowSamples+i] = float32(marksS[first+i+1] - marksS[first+i])
+		}
 	}
-	for i := range windowIntervals {
-		row[windowSamples+i] = float32(marksS[i+1] - marksS[i])
-	}
-	return row
+	return rows
 }

@@ -2,87 +2,114 @@ package model
 
 import (
 	"math"
-	"slices"
+
+	"github.com/tphakala/simd/f64"
+
+	"github.com/farpulse/farpulse/shared/dsp"
 )
-
-const (
-	jumpSpreads = 10
-	// No heartbeat is mistaken for a jump below this step, however clean the signal.
-	leastJumpMM = 0.06
-)
-
-// SpeedMMPerS gives the speed at each sample, without the jumps that a change of range bin
-// or a slip of the phase leaves: a step far off the median of five becomes that median.
-func (t Trace) SpeedMMPerS() []float64 {
-	steps := Differences(t.DisplacementMM)
-	speeds, offMM := make([]float64, len(steps)), make([]float64, len(steps))
-	last := len(steps) - 1
-	for i, step := range steps {
-		speeds[i] = medianOfFive(steps[max(i-2, 0)], steps[max(i-1, 0)], step, steps[min(i+1, last)], steps[min(i+2, last)])
-		offMM[i] = math.Abs(step - speeds[i])
-	}
-	limitMM := math.Inf(1)
-	// The second pass leaves out what the first found too large.
-	for range 2 {
-		sum := 0.0
-		for _, off := range offMM {
-			sum += min(off, limitMM)
-		}
-		limitMM = max(leastJumpMM, jumpSpreads*sum/float64(len(offMM)))
-	}
-	for i, step := range steps {
-		if offMM[i] <= limitMM {
-			speeds[i] = step
-		}
-		speeds[i] *= t.RateHz
-	}
-	return speeds
-}
-
-func medianOfFive(a, b, c, d, e float64) float64 {
-	low, high := max(min(a, b), min(c, d)), min(max(a, b), max(c, d))
-	return max(min(low, high), min(max(low, high), e))
-}
 
 // Differences gives each value less the one before. The first repeats the second.
-func Differences(x []float64) []float64 {
-	steps := make([]float64, len(x))
-	for i := 1; i < len(x); i++ {
-		steps[i] = x[i] - x[i-1]
-	}
+func Differences(x []float64) []float64 { return differences(make([]float64, len(x)), x) }
+
+// Differences is the function of that name, in the workspace.
+func (w *Workspace) Differences(x []float64) []float64 { return differences(w.Zeros(len(x)), x) }
+
+func differences(steps, x []float64) []float64 {
 	if len(x) > 1 {
+		f64.Sub(steps[1:], x[1:], x)
 		steps[0] = steps[1]
 	}
 	return steps
 }
 
 // Smooth is a centred triangular mean that reaches that many samples to each side, or to the ends.
-func Smooth(x []float64, reach int) []float64 {
-	return boxMean(boxMean(x, reach/2, (reach+1)/2), (reach+1)/2, reach/2)
+func (w *Workspace) Smooth(x []float64, reach int) []float64 { return w.smooth(w.Clone(x), reach) }
+
+// smooth works in place.
+func (w *Workspace) smooth(x []float64, reach int) []float64 {
+	defer w.freeFrom(w.used)
+	sums := w.Zeros(len(x) + 1)
+	boxMean(x, sums, reach/2, (reach+1)/2)
+	boxMean(x, sums, (reach+1)/2, reach/2)
+	return x
 }
 
-func boxMean(x []float64, before, after int) []float64 {
-	sums := make([]float64, len(x)+1)
-	for i, value := range x {
-		sums[i+1] = sums[i] + value
-	}
-	means := make([]float64, len(x))
-	for i := range means {
+func boxMean(x, sums []float64, before, after int) {
+	f64.CumulativeSum(sums[1:], x)
+	atEnd := func(i int) {
 		from, to := max(i-before, 0), min(i+after+1, len(x))
-		means[i] = (sums[to] - sums[from]) / float64(to-from)
+		x[i] = (sums[to] - sums[from]) / float64(to-from)
 	}
+	for i := range min(before, len(x)) {
+		atEnd(i)
+	}
+	for i := max(len(x)-after, 0); i < len(x); i++ {
+		atEnd(i)
+	}
+	if width := before + after + 1; width <= len(x) {
+		whole := x[before : len(x)-after]
+		f64.Sub(whole, sums[width:], sums)
+		f64.Scale(whole, whole, 1/float64(width))
+	}
+}
+
+// LessMean gives x less its Smooth.
+func (w *Workspace) LessMean(x []float64, reach int) []float64 {
+	means := w.Smooth(x, reach)
+	f64.Sub(means, x, means)
 	return means
 }
 
 // LocalRMS is the RMS around each sample, weighed as by Smooth. It is 0 on a flat signal.
-func LocalRMS(x []float64, reach int) []float64 {
-	squares := slices.Clone(x)
-	for i, value := range x {
-		squares[i] *= value
-	}
-	levels := Smooth(squares, reach)
-	for i, level := range levels {
-		levels[i] = math.Sqrt(max(level, 0))
-	}
+func (w *Workspace) LocalRMS(x []float64, reach int) []float64 {
+	levels := w.Zeros(len(x))
+	f64.Mul(levels, x, x)
+	f64.Clamp(levels, w.smooth(levels, reach), 0, math.Inf(1))
+	f64.Sqrt(levels, levels)
 	return levels
+}
+
+// Over gives x / (levels + tiny).
+func (w *Workspace) Over(x, levels []float64, tiny float64) []float64 {
+	ratios := w.Line(levels, 1, tiny)
+	f64.Div(ratios, x, ratios)
+	return ratios
+}
+
+// Line gives gain * x + offset.
+func (w *Workspace) Line(x []float64, gain, offset float64) []float64 {
+	y := w.Zeros(len(x))
+	f64.Affine(y, x, gain, offset)
+	return y
+}
+
+// Magnitudes gives |x|.
+func (w *Workspace) Magnitudes(x []float64) []float64 {
+	y := w.Zeros(len(x))
+	f64.Abs(y, x)
+	return y
+}
+
+// Log gives scale * ln(gain * x + offset).
+func (w *Workspace) Log(scale float64, x []float64, gain, offset float64) []float64 {
+	y := w.Line(x, gain, offset)
+	f64.LogInPlace(y)
+	f64.Scale(y, y, scale)
+	return y
+}
+
+// Tanh gives scale * tanh(gain * x), to about six digits.
+func (w *Workspace) Tanh(scale float64, x []float64, gain float64) []float64 {
+	y := w.Line(x, gain, 0)
+	f64.TanhInPlace(y)
+	f64.Scale(y, y, scale)
+	return y
+}
+
+// ZeroPhase is that of the filter, in the workspace.
+func (w *Workspace) ZeroPhase(filter *dsp.Cascade, x []float64) []float64 {
+	y := w.Zeros(len(x))
+	defer w.freeFrom(w.used)
+	copy(y, filter.ZeroPhaseIn(w.Zeros(3*len(x)), x))
+	return y
 }

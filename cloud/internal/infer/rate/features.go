@@ -3,7 +3,7 @@
 package rate
 
 import (
-	"math"
+	"github.com/tphakala/simd/f64"
 
 	"github.com/farpulse/farpulse/cloud/internal/infer/model"
 	"github.com/farpulse/farpulse/shared/dsp"
@@ -33,17 +33,20 @@ const (
 	tinyMMPerS = 1e-3
 )
 
+// Paper is a paper's own preprocessing of the speed at SampleHz.
+type Paper func(w *model.Workspace, speedMMPerS []float64) []float64
+
 // Features makes a network's input. It may be shared.
 type Features struct {
-	samples   int
-	paper     func(speedMMPerS []float64) []float64
-	resampler model.Resampler
-	pulseBand *dsp.Cascade
+	samples    int
+	paper      Paper
+	workspaces *model.Workspaces
+	pulseBand  *dsp.Cascade
 }
 
-// NewFeatures takes the length of the window, and a paper's own preprocessing of the speed at SampleHz.
-func NewFeatures(windowS int, paper func(speedMMPerS []float64) []float64) Features {
-	return Features{windowS * SampleHz, paper, model.NewResampler(), must(dsp.ButterworthHighPass(2, pulseFromHz, SampleHz))}
+// NewFeatures takes the length of the window.
+func NewFeatures(windowS int, paper Paper) Features {
+	return Features{windowS * SampleHz, paper, new(model.Workspaces), must(dsp.ButterworthHighPass(2, pulseFromHz, SampleHz))}
 }
 
 // BandPass is a Butterworth filter at SampleHz. It panics on a band that is none, so give it constants.
@@ -58,58 +61,39 @@ func must(filter *dsp.Cascade, err error) *dsp.Cascade {
 	return filter
 }
 
-// Row gives the channels of each sample, oldest first. A short trace is preceded by zeros.
-func (f Features) Row(trace model.Trace) []float32 {
+// Rows gives, for each trace, the channels of each sample, oldest first. A short trace is preceded by zeros.
+func (f Features) Rows(traces ...model.Trace) []float32 {
+	size := f.samples * Channels
+	rows := make([]float32, len(traces)*size)
+	for i, trace := range traces {
+		f.fill(rows[i*size:][:size], trace)
+	}
+	return rows
+}
+
+func (f Features) fill(row []float32, trace model.Trace) {
+	w := f.workspaces.Take()
+	defer f.workspaces.PutBack(w)
 	resample := func(x []float64) []float64 {
-		x = f.resampler.Resample(x, trace.RateHz, SampleHz)
+		x = w.Resample(x, trace.RateHz, SampleHz)
 		return x[max(len(x)-f.samples, 0):]
 	}
-	speed := resample(trace.SpeedMMPerS())
-	paper, turn := f.paper(speed), resample(turns(trace))
-	pulse, acceleration := f.pulseBand.ZeroPhase(speed), model.Differences(speed)
-	pulseLevel, accelerationLevel := Level(pulse), Level(acceleration)
-	usualSpeed, usualLevel := MeanSize(speed), dsp.Median(pulseLevel)
-
-	row := make([]float32, f.samples*Channels)
-	filled := row[len(row)-len(speed)*Channels:]
-	for i := range speed {
-		for channel, value := range [Channels]float64{
-			paperChannel:        paper[i],
-			pulseChannel:        pulse[i] / pulseLevel[i],
-			accelerationChannel: acceleration[i] / accelerationLevel[i],
-			breathChannel:       2 * math.Tanh(speed[i]/(3*usualSpeed)),
-			levelChannel:        math.Log(pulseLevel[i] / usualLevel),
-			turnChannel:         1.5 * turn[i],
-		} {
-			filled[i*Channels+channel] = float32(min(max(value, -featureLimit), featureLimit))
-		}
-	}
-	return row
+	speed := resample(w.SpeedMMPerS(trace))
+	sines, _ := w.Turns(trace)
+	pulse := w.ZeroPhase(f.pulseBand, speed)
+	level := w.LocalRMS(pulse, levelReach)
+	usualSpeed, usualLevel := f64.Mean(w.Magnitudes(speed))+tinyMMPerS, dsp.Median(level)+tinyMMPerS
+	model.Interleave(row, [][]float64{
+		paperChannel:        f.paper(w, speed),
+		pulseChannel:        w.Over(pulse, level, tinyMMPerS),
+		accelerationChannel: Levelled(w, w.Differences(speed)),
+		breathChannel:       w.Tanh(2, speed, 1/(3*usualSpeed)),
+		levelChannel:        w.Log(1, level, 1/usualLevel, tinyMMPerS/usualLevel),
+		turnChannel:         w.Line(resample(sines), 1.5, 0),
+	}, featureLimit)
 }
 
-// turns gives the sine of the change of speed as an angle, which is the same whether or not a slow radar's phase has wrapped.
-func turns(trace model.Trace) []float64 {
-	changes, mmPerRad := model.Differences(model.Differences(trace.DisplacementMM)), trace.MMPerRad()
-	for i, changeMM := range changes {
-		changes[i] = math.Sin(changeMM / mmPerRad)
-	}
-	return changes
-}
-
-// Level is the RMS around each sample of a speed. It is never 0.
-func Level(x []float64) []float64 {
-	levels := model.LocalRMS(x, levelReach)
-	for i := range levels {
-		levels[i] += tinyMMPerS
-	}
-	return levels
-}
-
-// MeanSize is the mean magnitude of a speed. It is never 0.
-func MeanSize(x []float64) float64 {
-	sum := 0.0
-	for _, value := range x {
-		sum += math.Abs(value)
-	}
-	return sum/float64(len(x)) + tinyMMPerS
+// Levelled gives a speed over the RMS around each sample.
+func Levelled(w *model.Workspace, x []float64) []float64 {
+	return w.Over(x, w.LocalRMS(x, levelReach), tinyMMPerS)
 }

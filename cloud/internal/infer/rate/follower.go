@@ -28,11 +28,10 @@ func (f Features) Follow() model.Follower {
 // Prepare adds a row of the last MeanS alone to a longer window, in which a pulse that has ended still shows.
 func (f *follower) Prepare(second model.Second) []float32 {
 	f.reading = second.Reading
-	rows := f.features.Row(second.Trace)
 	if newest := second.Trace.Last(MeanS); newest.StartS > second.Trace.StartS {
-		rows = append(rows, f.features.Row(newest)...)
+		return f.features.Rows(second.Trace, newest)
 	}
-	return rows
+	return f.features.Rows(second.Trace)
 }
 
 func (f *follower) Finish(outputs [][]float32) model.Answer {

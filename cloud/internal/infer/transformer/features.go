@@ -2,10 +2,8 @@ package transformer
 
 import (
 	"math"
-	"slices"
 
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
+	"github.com/tphakala/simd/f64"
 
 	"github.com/farpulse/farpulse/cloud/internal/infer/model"
 	"github.com/farpulse/farpulse/shared/dsp"
@@ -36,7 +34,7 @@ const (
 
 // extractor holds filters without state, so followers share one.
 type extractor struct {
-	resampler     model.Resampler
+	workspaces    *model.Workspaces
 	breath, heart *dsp.FIR
 }
 
@@ -44,30 +42,32 @@ func newExtractor() extractor {
 	// These fixed designs are valid.
 	breath, _ := dsp.KaiserBandPass(6*rateHz, 2, 0.2, 0.5, rateHz)
 	heart, _ := dsp.KaiserBandPass(3*rateHz, 4, 0.7, 2, rateHz)
-	return extractor{model.NewResampler(), breath, heart}
+	return extractor{new(model.Workspaces), breath, heart}
 }
 
 // features gives one row. Only bodyMotion has an absolute scale, and what the radar lacks stays zero.
 func (e extractor) features(trace model.Trace) []float32 {
+	w := e.workspaces.Take()
+	defer e.workspaces.PutBack(w)
 	var channels [featureCount][]float64
-	onGrid := func(x []float64) []float64 { return e.resampler.Resample(x, trace.RateHz, rateHz) }
+	onGrid := func(x []float64) []float64 { return w.Resample(x, trace.RateHz, rateHz) }
 	changes := binChanges(trace)
-	fastSpeeds := bridged(trace.SpeedMMPerS(), changes)
+	fastSpeeds := bridged(w.SpeedMMPerS(trace), changes)
 	speeds := onGrid(fastSpeeds)
-	positions := integrated(limited(speeds))
+	positions := integrated(limited(w, speeds))
 
-	channels[displacement] = standardised(positions)
-	channels[breathBand] = standardised(e.breath.ZeroPhase(e.breath.ZeroPhase(positions)))
-	channels[heartBand] = halfLevelled(e.heart.ZeroPhase(e.heart.ZeroPhase(positions)))
-	channels[velocity] = levelled(floats.SubTo(make([]float64, len(speeds)), speeds, model.Smooth(speeds, driftReach)))
-	channels[bodyMotion] = motionIndicator(speeds)
+	channels[displacement] = standardised(w, positions)
+	channels[breathBand] = standardised(w, e.breath.ZeroPhase(e.breath.ZeroPhase(positions)))
+	channels[heartBand] = halfLevelled(w, e.heart.ZeroPhase(e.heart.ZeroPhase(positions)))
+	channels[velocity] = levelled(w, w.LessMean(speeds, driftReach))
+	channels[bodyMotion] = motionIndicator(w, speeds)
 	if trace.AmplitudeDB != nil {
-		channels[amplitude] = standardised(onGrid(trace.AmplitudeDB))
+		channels[amplitude] = standardised(w, onGrid(trace.AmplitudeDB))
 	}
 	if trace.RateHz >= soundNeedsHz {
-		channels[soundBand] = logRelative(onGrid(soundEnvelope(fastSpeeds, trace.RateHz)))
+		channels[soundBand] = logRelative(w, onGrid(soundEnvelope(w, fastSpeeds, trace.RateHz)))
 	}
-	channels[migration] = make([]float64, samples)
+	channels[migration] = w.Zeros(samples)
 	for _, change := range changes {
 		back := int(math.Round(float64(len(fastSpeeds)-1-change) * rateHz / trace.RateHz))
 		channels[migration][max(samples-1-back, 0)] = 1
@@ -75,10 +75,8 @@ func (e extractor) features(trace model.Trace) []float32 {
 
 	row := make([]float32, featureCount*samples)
 	for i, channel := range channels {
+		f64.Clamp(channel, channel, -featureLimit, featureLimit)
 		model.Place(row[i*samples:][:samples], channel)
-	}
-	for i, value := range row {
-		row[i] = min(max(value, -featureLimit), featureLimit)
 	}
 	return row
 }
@@ -106,68 +104,60 @@ func bridged(speeds []float64, changes []int) []float64 {
 }
 
 // limited cuts off body motion, which would ring through the filters for seconds.
-func limited(speeds []float64) []float64 {
-	limit := max(motionMMPerS, 4*dsp.Median(mapped(speeds, math.Abs)))
-	return mapped(speeds, func(speed float64) float64 { return min(max(speed, -limit), limit) })
+func limited(w *model.Workspace, speeds []float64) []float64 {
+	y := w.Magnitudes(speeds)
+	limit := max(motionMMPerS, 4*dsp.Median(y))
+	f64.Clamp(y, speeds, -limit, limit)
+	return y
 }
 
-func integrated(speeds []float64) []float64 {
-	positions := floats.CumSum(make([]float64, len(speeds)), speeds)
-	floats.Scale(1.0/rateHz, positions)
-	floats.AddConst(-stat.Mean(positions, nil), positions)
-	return positions
+// integrated works in place.
+func integrated(x []float64) []float64 {
+	f64.CumulativeSum(x, x)
+	f64.Affine(x, x, 1.0/rateHz, -f64.Mean(x)/rateHz)
+	return x
 }
 
-func motionIndicator(speeds []float64) []float64 {
-	sizes, indicator := mapped(speeds, math.Abs), make([]float64, len(speeds))
-	for i := range indicator {
-		fastest := slices.Max(sizes[max(i-motionReach, 0):min(i+motionReach+1, len(sizes))])
-		indicator[i] = logistic((fastest - motionMMPerS) / motionWidthMMPerS)
+func motionIndicator(w *model.Workspace, speeds []float64) []float64 {
+	sizes, fastest := w.Magnitudes(speeds), w.Zeros(len(speeds))
+	for i := range fastest {
+		fastest[i] = f64.Max(sizes[max(i-motionReach, 0):min(i+motionReach+1, len(sizes))])
 	}
+	indicator := w.Line(fastest, 1.0/motionWidthMMPerS, -1.0*motionMMPerS/motionWidthMMPerS)
+	f64.SigmoidInPlace(indicator)
 	return indicator
 }
 
-func soundEnvelope(speeds []float64, radarHz float64) []float64 {
+func soundEnvelope(w *model.Workspace, speeds []float64, radarHz float64) []float64 {
 	highPass, _ := dsp.ButterworthHighPass(3, min(max(radarHz/5, lowestSoundHz), soundFromHz), radarHz) // the radar is fast enough for it
 	// Displacement, since speed would favour the noise at the top of the band.
-	return mapped(highPass.ZeroPhase(floats.CumSum(make([]float64, len(speeds)), speeds)), math.Abs)
+	positions := w.Zeros(len(speeds))
+	f64.CumulativeSum(positions, speeds)
+	return w.Magnitudes(w.ZeroPhase(highPass, positions))
 }
 
-func standardised(x []float64) []float64 {
-	mean, spread := stat.PopMeanStdDev(x, nil)
-	return mapped(x, func(value float64) float64 { return (value - mean) / (spread + tiny) })
+func standardised(w *model.Workspace, x []float64) []float64 {
+	y := w.Line(x, 1, -f64.Mean(x))
+	f64.Scale(y, y, 1/(math.Sqrt(f64.SumOfSquares(y)/float64(len(y)))+tiny))
+	return y
 }
 
 // levelled divides by the local RMS, so that a twitch weighs no more than a beat.
-func levelled(x []float64) []float64 {
-	levels := model.LocalRMS(x, levelReach)
-	for i, level := range levels {
-		levels[i] = x[i] / (level + tiny)
-	}
-	return levels
+func levelled(w *model.Workspace, x []float64) []float64 {
+	return w.Over(x, w.LocalRMS(x, levelReach), tiny)
 }
 
 // halfLevelled goes half that way, so that the network can still tell a twitch from a beat.
-func halfLevelled(x []float64) []float64 {
-	levels := model.LocalRMS(x, 2*levelReach)
-	usual := dsp.Median(levels)
-	for i, level := range levels {
-		levels[i] = x[i] / (math.Sqrt(level*usual) + tiny)
-	}
-	return levels
+func halfLevelled(w *model.Workspace, x []float64) []float64 {
+	levels := w.LocalRMS(x, 2*levelReach)
+	f64.Scale(levels, levels, dsp.Median(levels))
+	f64.Sqrt(levels, levels)
+	return w.Over(x, levels, tiny)
 }
 
-func logRelative(levels []float64) []float64 {
-	usual := max(dsp.Median(levels), 0) + tiny
-	return mapped(levels, func(level float64) float64 { return 1.5 * math.Log((max(level, 0)+tiny)/usual*0.75+0.25) })
-}
-
-func logistic(x float64) float64 { return 1 / (1 + math.Exp(-x)) }
-
-func mapped(x []float64, change func(float64) float64) []float64 {
-	y := make([]float64, len(x))
-	for i, value := range x {
-		y[i] = change(value)
-	}
-	return y
+// logRelative changes the levels, which resampling may have left below zero.
+func logRelative(w *model.Workspace, levels []float64) []float64 {
+	gain := 0.75 / (max(dsp.Median(levels), 0) + tiny)
+	f64.ReLUInPlace(levels)
+	return w.Log(1.5, levels, gain, gain*tiny+0.25)
 }

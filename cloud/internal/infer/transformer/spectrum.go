@@ -3,7 +3,7 @@ package transformer
 import (
 	"math"
 
-	"gonum.org/v1/gonum/floats"
+	"github.com/tphakala/simd/f64"
 
 	"github.com/farpulse/farpulse/cloud/internal/infer/rate"
 )
@@ -29,7 +29,7 @@ func newSpectrum() *spectrum {
 func (s *spectrum) logChances(wave []float64) []float32 {
 	logs := make([]float32, len(s))
 	for step := range s {
-		logs[step] = float32(sharpness * math.Hypot(floats.Dot(wave, s[step].cos[:]), floats.Dot(wave, s[step].sin[:])))
+		logs[step] = float32(sharpness * math.Hypot(f64.DotProduct(wave, s[step].cos[:]), f64.DotProduct(wave, s[step].sin[:])))
 	}
 	return logs
 }

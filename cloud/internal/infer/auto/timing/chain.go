@@ -2,9 +2,11 @@ package timing
 
 import (
 	"math"
+	"slices"
 
-	"gonum.org/v1/gonum/floats"
+	"github.com/tphakala/simd/f64"
 
+	"github.com/farpulse/farpulse/cloud/internal/infer/model"
 	"github.com/farpulse/farpulse/shared/dsp"
 )
 
@@ -13,61 +15,95 @@ const (
 	temper = 0.5
 	// However even the rough beats are, an interval may be this far from the usual one.
 	leastSpreadS = 0.03
+	// A link has room for each change of shift between two beats, with their padding.
+	linkSize = 2 * fitsSize
 )
 
+// chain weighs the shifts of each beat by those of its neighbours.
+type chain struct {
+	intervalsS, usualS, offS, changes, links []float64
+	own, result                              byShift
+}
+
+func newChain(w *model.Workspace, beats int) *chain {
+	c := &chain{
+		intervalsS: w.Zeros(beats - 1), usualS: w.Zeros(beats - 1), offS: w.Zeros(beats - 1), changes: w.Zeros(linkSize),
+		links: w.Zeros((beats - 1) * linkSize), own: w.Zeros(beats * fitsSize), result: w.Zeros(beats * fitsSize),
+	}
+	for i := range c.changes {
+		c.changes[i] = float64(i-shiftCount+1) * stepS
+	}
+	return c
+}
+
 // chances gives the probability of each shift of each beat, from its own fits and from its neighbours:
-// an interval is likely to be as near the usual one as the others are.
-func chances(beatsS []float64, all []fits) []fits {
-	intervalsS := make([]float64, len(beatsS)-1)
-	floats.SubTo(intervalsS, beatsS[1:], beatsS[:len(beatsS)-1])
-	usualS, spreadS := around(intervalsS)
-	spreadS = max(1.5*spreadS, leastSpreadS)
-	links := make([][2*shiftCount - 1]float64, len(intervalsS))
-	for i, intervalS := range intervalsS {
-		for change := range links[i] {
-			off := (intervalS + float64(change-shiftCount+1)*stepS - usualS[i]) / spreadS
-			links[i][change] = 1 / ((1 + off*off/3) * (1 + off*off/3))
-		}
+// an interval is likely to be as near the usual one as the others are. The result lasts until the next call.
+func (c *chain) chances(beatsS []float64, fits byShift) byShift {
+	c.link(beatsS)
+	for beat := range beatsS {
+		f64.Affine(c.own.of(beat), fits.of(beat), temper, -temper*f64.Max(fits.of(beat)))
 	}
-	own := make([]fits, len(all))
-	for beat, f := range all {
-		best := floats.Max(f[:])
-		for shift, fit := range f {
-			own[beat][shift] = math.Exp(temper * (fit - best))
-		}
+	f64.ExpInPlace(c.own)
+	var carried, spread [fitsSize]float64
+	copy(c.result.of(0), c.own.of(0))
+	for beat := 1; beat < len(beatsS); beat++ {
+		copy(carried[:], c.result.of(beat-1))
+		slices.Reverse(carried[:shiftCount])
+		f64.ConvolveDecimate(spread[:shiftCount], c.links[(beat-1)*linkSize:], carried[:], 1, 0)
+		mulToShares(c.result.of(beat), spread[:], c.own.of(beat))
 	}
-	result := make([]fits, len(all))
-	result[0] = own[0]
-	for beat := 1; beat < len(all); beat++ {
-		for earlier, chance := range result[beat-1] {
-			floats.AddScaled(result[beat][:], chance, links[beat-1][shiftCount-1-earlier:][:shiftCount])
-		}
-		floats.Mul(result[beat][:], own[beat][:])
-		normalise(result[beat][:])
+	copy(carried[:], c.own.of(len(beatsS)-1))
+	for beat := len(beatsS) - 2; beat >= 0; beat-- {
+		f64.ConvolveDecimate(spread[:shiftCount], c.links[beat*linkSize:], carried[:], 1, 0)
+		slices.Reverse(spread[:shiftCount])
+		mulToShares(c.result.of(beat), c.result.of(beat), spread[:])
+		mulToShares(carried[:shiftCount], spread[:], c.own.of(beat))
 	}
-	later := own[len(all)-1]
-	for beat := len(all) - 2; beat >= 0; beat-- {
-		var ahead fits
-		for shift := range ahead {
-			ahead[shift] = floats.Dot(later[:], links[beat][shiftCount-1-shift:][:shiftCount])
-		}
-		floats.Mul(result[beat][:], ahead[:])
-		normalise(result[beat][:])
-		normalise(floats.MulTo(later[:], ahead[:], own[beat][:]))
-	}
-	return result
+	return c.result
 }
 
-// around gives the median near each interval, and the robust standard deviation from it.
-func around(intervalsS []float64) (usualS []float64, spreadS float64) {
-	const reach, perMedian = 8, 1.4826
-	usualS = make([]float64, len(intervalsS))
-	offS := make([]float64, len(intervalsS))
-	for i, intervalS := range intervalsS {
-		usualS[i] = dsp.Median(intervalsS[max(i-reach, 0):min(i+reach+1, len(intervalsS))])
-		offS[i] = math.Abs(intervalS - usualS[i])
+// link weighs each change of each interval by a Student's t around the median of those near it.
+func (c *chain) link(beatsS []float64) {
+	const perMedian = 1.4826
+	f64.Sub(c.intervalsS, beatsS[1:], beatsS)
+	runningMedian(c.usualS, c.intervalsS)
+	for i, intervalS := range c.intervalsS {
+		c.offS[i] = math.Abs(intervalS - c.usualS[i])
 	}
-	return usualS, perMedian * dsp.Median(offS)
+	gain := 1 / (math.Sqrt(3) * max(1.5*perMedian*dsp.Median(c.offS), leastSpreadS))
+	for i, intervalS := range c.intervalsS {
+		f64.Affine(c.links[i*linkSize:], c.changes, gain, gain*(intervalS-c.usualS[i]))
+	}
+	f64.Mul(c.links, c.links, c.links)
+	f64.AddScalar(c.links, c.links, 1)
+	f64.Mul(c.links, c.links, c.links)
+	f64.Reciprocal(c.links, c.links)
 }
 
-func normalise(x []float64) { floats.Scale(1/floats.Sum(x), x) }
+// runningMedian keeps the values within reach sorted.
+func runningMedian(medians, x []float64) {
+	const reach = 8
+	sorted := make([]float64, 0, 2*reach+1)
+	for i := -reach; i < len(x); i++ {
+		if i > reach {
+			at := max(slices.Index(sorted, x[i-reach-1]), 0)
+			sorted = append(sorted[:at], sorted[at+1:]...)
+		}
+		if i+reach < len(x) {
+			at := len(sorted)
+			for sorted = append(sorted, 0); at > 0 && sorted[at-1] > x[i+reach]; at-- {
+				sorted[at] = sorted[at-1]
+			}
+			sorted[at] = x[i+reach]
+		}
+		if i >= 0 {
+			medians[i] = (sorted[(len(sorted)-1)/2] + sorted[len(sorted)/2]) / 2
+		}
+	}
+}
+
+// mulToShares gives the products of a and b as shares of their sum.
+func mulToShares(shares, a, b []float64) {
+	f64.Mul(shares, a, b)
+	f64.Scale(shares, shares, 1/f64.Sum(shares))
+}

@@ -1,10 +1,6 @@
 package timing
 
 import (
-	"math"
-
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/farpulse/farpulse/cloud/internal/infer/model"
 	"github.com/farpulse/farpulse/shared/dsp"
 )
@@ -21,30 +17,25 @@ const (
 // channel is a signal at workHz in which every beat looks alike. It ends with the trace.
 type channel struct {
 	values []float64
-	upToHz float64
+	// lastBin is the highest of a snippet's spectrum that it fills.
+	lastBin int
 }
 
-func channels(trace model.Trace, resampler model.Resampler) []channel {
-	speed := trace.SpeedMMPerS()
-	motion := model.Differences(resampler.Resample(speed, trace.RateHz, workHz))
-	all := []channel{{even(motion), usableShare * min(trace.RateHz, workHz)}}
+func channels(w *model.Workspace, trace model.Trace) []channel {
+	speed := w.SpeedMMPerS(trace)
+	motion := w.Differences(w.Resample(speed, trace.RateHz, workHz))
+	all := []channel{{even(w, motion), binAt(usableShare * min(trace.RateHz, workHz))}}
 	if band, err := dsp.ButterworthHighPass(2, soundFromHz, trace.RateHz); err == nil && trace.RateHz >= soundNeedsHz {
-		loudness := band.ZeroPhase(speed)
-		for i, value := range loudness {
-			loudness[i] = math.Abs(value)
-		}
-		loudness = resampler.Resample(loudness, trace.RateHz, workHz)
-		floats.Sub(loudness, model.Smooth(loudness, workHz))
-		all = append(all, channel{even(loudness), loudnessUpToHz})
+		loudness := w.Resample(w.Magnitudes(w.ZeroPhase(band, speed)), trace.RateHz, workHz)
+		all = append(all, channel{even(w, w.LessMean(loudness, workHz)), binAt(loudnessUpToHz)})
 	}
 	return all
 }
 
 // even gives every stretch the same power, so that a fidget weighs no more than a beat.
-func even(x []float64) []float64 {
-	const reach, limit = 15, 2
-	for i, level := range model.LocalRMS(x, reach) {
-		x[i] = limit * math.Tanh(x[i]/(level+tiny)/limit)
-	}
-	return x
+func even(w *model.Workspace, x []float64) []float64 {
+	const reach, limit = 15, 2.0
+	return w.Tanh(limit, w.Over(x, w.LocalRMS(x, reach), tiny), 1/limit)
 }
+
+func binAt(hz float64) int { return int(hz*snippetSize/workHz + 1e-9) }

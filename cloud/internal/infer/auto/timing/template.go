@@ -3,77 +3,149 @@ package timing
 import (
 	"math"
 	"math/cmplx"
+
+	"github.com/tphakala/simd/f64"
+
+	"github.com/farpulse/farpulse/cloud/internal/infer/model"
 )
 
 const (
 	// A snippet is the stretch around one beat, padded to this many samples.
 	snippetSize = 48
 	binCount    = snippetSize / 2
+	// A spectrum holds the real and the imaginary part of each bin in turn.
+	spectrumSize = 2 * binCount
 	// A beat is tried at this many steps to each side of its place.
 	reachSteps = 14
 	shiftCount = 2*reachSteps + 1
 	stepS      = 0.01
+	// The shifts of a beat are padded to this many, which suits vector instructions.
+	fitsSize = 32
 	// Beats are taken to differ by at least this share of their power.
 	leastNoise = 0.02
 )
 
-type (
-	spectrum [binCount]complex128
-	// fits holds the log-likelihood ratio of a beat, against noise alone, at each shift.
-	fits [shiftCount]float64
-)
+// byShift holds a number for each shift of each beat.
+type byShift []float64
 
-// snippets gives the spectrum around each beat, with the beat's place, in samples, as its time zero.
-func (t *Timer) snippets(c channel, places []float64, span span) []spectrum {
-	spectra := make([]spectrum, len(places))
-	var cut [snippetSize]float64
-	for beat, place := range places {
-		from := place + span.fromS*workHz
-		first := int(math.Ceil(from))
-		for i := range cut {
-			cut[i] = 0
-			if at, share := first+i, (float64(first+i)-from)/(span.lengthS*workHz); at >= 0 && at < len(c.values) && share < 1 {
-				rise := min(min(share, 1-share)/0.2, 1)
-				cut[i] = c.values[at] * rise * rise * (3 - 2*rise)
-			}
-		}
-		t.bins = t.fft.Coefficients(t.bins, cut[:])
-		turn, turned := cmplx.Rect(1, -2*math.Pi*(float64(first)-place)/snippetSize), complex(1, 0)
-		for bin := range spectra[beat] {
-			spectra[beat][bin] = t.bins[bin] * turned
-			turned *= turn
-		}
-	}
-	return spectra
+func (b byShift) of(beat int) []float64 { return b[beat*fitsSize:][:shiftCount] }
+
+// matcher holds each beat against the mean of the others, in every channel.
+type matcher struct {
+	*Timer
+	channels []channel
+	span     span
+	// spectra holds, for each channel, that of each beat. products holds one for each beat, over all channels.
+	spectra         [][]float64
+	products, costs []float64
+	fits            byShift
 }
 
-// match adds to each beat's fits how well it matches the mean of the other beats.
-// Each frequency counts by how little the beats differ in it.
-func (t *Timer) match(spectra []spectrum, upToHz, filled float64, into []fits) {
-	count := float64(len(spectra))
-	var sum spectrum
-	var signal, noise [binCount]float64
-	for _, s := range spectra {
-		for bin, value := range s {
-			sum[bin] += value
-			noise[bin] += power(value)
+func newMatcher(w *model.Workspace, t *Timer, channels []channel, span span, beats int) *matcher {
+	m := &matcher{Timer: t, channels: channels, span: span, products: w.Zeros(beats * spectrumSize), costs: w.Zeros(beats), fits: w.Zeros(beats * fitsSize)}
+	for range channels {
+		m.spectra = append(m.spectra, w.Zeros(beats*spectrumSize))
+	}
+	return m
+}
+
+func spectrumOf(spectra []float64, beat int) *[spectrumSize]float64 {
+	return (*[spectrumSize]float64)(spectra[beat*spectrumSize:])
+}
+
+// fitsAt gives the log-likelihood ratio of a beat, against noise alone, at each shift from its place in samples.
+// The result lasts until the next call.
+func (m *matcher) fitsAt(places []float64) byShift {
+	for beat, place := range places {
+		m.cut(beat, place)
+	}
+	clear(m.products)
+	clear(m.costs)
+	lastBin := 0
+	for i, c := range m.channels {
+		m.match(m.spectra[i], c.lastBin)
+		lastBin = max(lastBin, c.lastBin)
+	}
+	for beat, cost := range m.costs {
+		fits := m.fits[beat*fitsSize:][:fitsSize]
+		f64.VecMat(fits, spectrumOf(m.products, beat)[:2*(lastBin+1)], m.toFits[:], fitsSize)
+		f64.AddScalar(fits, fits, -cost)
+	}
+	return m.fits
+}
+
+// cut makes the spectra around a beat, with its place as their time zero.
+func (m *matcher) cut(beat int, place float64) {
+	from := place + m.span.fromS*workHz
+	first := int(math.Ceil(from))
+	var taper, snippet [snippetSize]float64
+	begin := min(max(-first, 0), snippetSize)
+	end := max(min(len(m.channels[0].values)-first, snippetSize), begin)
+	perSample := 1 / (m.span.lengthS * workHz)
+	for i := begin; i < end; i++ {
+		switch share := (float64(first+i) - from) * perSample; {
+		case share < 0.2:
+			taper[i] = smoothStep(5 * share)
+		case share <= 0.8:
+			taper[i] = 1
+		case share < 1:
+			taper[i] = smoothStep(5 * (1 - share))
+		default:
+			end = i
 		}
 	}
-	for bin := range sum {
-		signal[bin] = power(sum[bin]) / (count * count)
-		noise[bin] = (noise[bin] - count*signal[bin]) / (count - 1)
+	turns := [binCount]complex128{1, cmplx.Rect(1, -2*math.Pi*(float64(first)-place)/snippetSize)}
+	for bin := 2; bin < binCount; bin++ {
+		turns[bin] = turns[bin/2] * turns[(bin+1)/2]
 	}
-	for bin := 1; bin < binCount && float64(bin)*workHz/snippetSize <= upToHz; bin++ {
+	for i, c := range m.channels {
+		if begin < end {
+			f64.Mul(snippet[begin:end], taper[begin:end], c.values[first+begin:])
+		}
+		// A bin is judged with its neighbours.
+		spectrum, bins := spectrumOf(m.spectra[i], beat), min(c.lastBin+2, binCount)
+		f64.VecMat(spectrum[:(2*bins+15)&^15], snippet[:end], m.toSpectrum[:], spectrumSize)
+		for bin, turn := range turns[:bins] {
+			z := complex(spectrum[2*bin], spectrum[2*bin+1]) * turn
+			spectrum[2*bin], spectrum[2*bin+1] = real(z), imag(z)
+		}
+	}
+}
+
+func smoothStep(x float64) float64 { return x * x * (3 - 2*x) }
+
+// match adds to each beat's product and cost how well it matches the mean of the other beats in one channel.
+// Each frequency counts by how little the beats differ in it.
+func (m *matcher) match(spectra []float64, lastBin int) {
+	count, filled := float64(len(m.costs)), 0.75*m.span.lengthS*workHz/snippetSize
+	var sum, squares [spectrumSize]float64
+	for beat := range m.costs {
+		s := spectrumOf(spectra, beat)[:]
+		f64.Add(sum[:], sum[:], s)
+		f64.MulAdd(squares[:], s, s)
+	}
+	var signal, noise, productGains, costGains [binCount]float64
+	for bin := range signal {
+		signal[bin] = (sum[2*bin]*sum[2*bin] + sum[2*bin+1]*sum[2*bin+1]) / (count * count)
+		noise[bin] = (squares[2*bin] + squares[2*bin+1] - count*signal[bin]) / (count - 1)
+	}
+	for bin := 1; bin <= lastBin; bin++ {
 		spread := near(noise[:], bin) + leastNoise*near(signal[:], bin) + 1e-9
 		// The mean of pure noise is not zero; this much of it is the beat.
 		trust := max(0, 1-spread/count/(near(signal[:], bin)+1e-12))
-		for beat, s := range spectra {
-			template := (sum[bin] - s[bin]) * complex(trust/(count-1), 0)
-			product, cost := cmplx.Conj(template)*s[bin]*complex(2*filled/spread, 0), filled*power(template)/spread
-			for shift, turn := range t.turns[bin] {
-				into[beat][shift] += real(product)*real(turn) - imag(product)*imag(turn) - cost
-			}
+		share := trust / (count - 1)
+		productGains[bin], costGains[bin] = 2*filled/spread*share, filled/spread*share*share
+	}
+	for beat, cost := range m.costs {
+		s, product := spectrumOf(spectra, beat), spectrumOf(m.products, beat)
+		for bin := 1; bin < min(lastBin+1, binCount); bin++ {
+			re, im := s[2*bin], s[2*bin+1]
+			othersRe, othersIm := sum[2*bin]-re, sum[2*bin+1]-im
+			product[2*bin] += productGains[bin] * (othersRe*re + othersIm*im)
+			product[2*bin+1] += productGains[bin] * (othersRe*im - othersIm*re)
+			cost += costGains[bin] * (othersRe*othersRe + othersIm*othersIm)
 		}
+		m.costs[beat] = cost
 	}
 }
 
@@ -81,10 +153,8 @@ func near(x []float64, at int) float64 {
 	return (x[max(at-1, 0)] + 2*x[at] + x[min(at+1, len(x)-1)]) / 4
 }
 
-func power(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }
-
 // summit climbs from a shift to the nearest best fit, and gives it between the steps.
-func (f *fits) summit(from int) (shift int, offsetS float64) {
+func summit(f []float64, from int) (shift int, offsetS float64) {
 	shift = from
 	for shift > 0 && shift < shiftCount-1 {
 		left, middle, right := f[shift-1], f[shift], f[shift+1]

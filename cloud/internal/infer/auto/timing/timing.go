@@ -4,11 +4,9 @@ package timing
 
 import (
 	"math"
-	"math/cmplx"
 	"slices"
 
-	"gonum.org/v1/gonum/dsp/fourier"
-	"gonum.org/v1/gonum/floats"
+	"github.com/tphakala/simd/f64"
 
 	"github.com/farpulse/farpulse/cloud/internal/infer/model"
 )
@@ -31,54 +29,59 @@ type Beat struct {
 // span is the part of a beat that is compared, from its time.
 type span struct{ fromS, lengthS float64 }
 
-// Timer holds tables and buffers. It is not safe for concurrent use.
+// Timer holds tables. It may be shared.
 type Timer struct {
-	resampler model.Resampler
-	fft       *fourier.FFT
-	bins      []complex128
-	turns     [binCount][shiftCount]complex128
+	// toSpectrum has a spectrum for each sample of a snippet, and toFits the fits for each number of a spectrum.
+	toSpectrum [snippetSize * spectrumSize]float64
+	toFits     [spectrumSize * fitsSize]float64
 }
 
 // NewTimer makes the tables.
-func NewTimer(resampler model.Resampler) *Timer {
-	t := &Timer{resampler: resampler, fft: fourier.NewFFT(snippetSize)}
-	for bin := range t.turns {
-		for shift := range t.turns[bin] {
-			t.turns[bin][shift] = cmplx.Rect(1, 2*math.Pi*float64(bin)*workHz/snippetSize*float64(shift-reachSteps)*stepS)
+func NewTimer() *Timer {
+	t := &Timer{}
+	for bin := range binCount {
+		radPerSample := 2 * math.Pi * float64(bin) / snippetSize
+		for sample := range snippetSize {
+			sin, cos := math.Sincos(radPerSample * float64(sample))
+			t.toSpectrum[sample*spectrumSize+2*bin], t.toSpectrum[sample*spectrumSize+2*bin+1] = cos, -sin
+		}
+		for shift := range shiftCount {
+			sin, cos := math.Sincos(radPerSample * workHz * float64(shift-reachSteps) * stepS)
+			t.toFits[2*bin*fitsSize+shift], t.toFits[(2*bin+1)*fitsSize+shift] = cos, -sin
 		}
 	}
 	return t
 }
 
 // Time refines the rough times of consecutive beats. It gives none if they are too few to compare.
-func (t *Timer) Time(trace model.Trace, roughS []float64) []Beat {
+func (t *Timer) Time(w *model.Workspace, trace model.Trace, roughS []float64) []Beat {
 	if len(roughS) < leastBeats {
 		return nil
 	}
-	signals := channels(trace, t.resampler)
+	signals := channels(w, trace)
 	firstS := trace.EndS() - 1/trace.RateHz - float64(len(signals[0].values)-1)/workHz
 	meanS := (roughS[len(roughS)-1] - roughS[0]) / float64(len(roughS)-1)
 	lengthS := min(comparedIntervals*meanS, (snippetSize-1.0)/workHz)
 	compared := span{-shareBefore * lengthS, lengthS}
 	beatsS, places := slices.Clone(roughS), make([]float64, len(roughS))
 	beats := make([]Beat, len(roughS))
+	matcher, chain := newMatcher(w, t, signals, compared, len(roughS)), newChain(w, len(roughS))
 	for range rounds {
 		for i, atS := range beatsS {
 			places[i] = (atS - firstS) * workHz
 		}
-		all := make([]fits, len(places))
-		for _, c := range signals {
-			t.match(t.snippets(c, places, compared), c.upToHz, 0.75*lengthS*workHz/snippetSize, all)
-		}
-		for i, chance := range chances(beatsS, all) {
-			shift, offsetS := all[i].summit(floats.MaxIdx(chance[:]))
+		all := matcher.fitsAt(places)
+		chances := chain.chances(beatsS, all)
+		for i := range beats {
+			chance := chances.of(i)
+			shift, offsetS := summit(all.of(i), slices.Index(chance, f64.Max(chance)))
 			variance := leastErrorS * leastErrorS
 			for other, p := range chance {
 				offS := float64(other-reachSteps)*stepS - offsetS
 				variance += p * offS * offS
 			}
 			beatsS[i] += offsetS
-			beats[i] = Beat{TimeS: beatsS[i], ErrorS: math.Sqrt(variance), Fit: all[i][shift]}
+			beats[i] = Beat{TimeS: beatsS[i], ErrorS: math.Sqrt(variance), Fit: all.of(i)[shift]}
 		}
 	}
 	return beats

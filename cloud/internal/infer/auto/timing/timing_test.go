@@ -21,7 +21,7 @@ func timeRoughly(chest modeltest.Chest) []Beat {
 	for _, atS := range chest.BeatsS {
 		roughS = append(roughS, atS+0.1+0.1*(random.Float64()-0.5))
 	}
-	return NewTimer(model.NewResampler()).Time(trace, roughS)
+	return NewTimer().Time(new(model.Workspace), trace, roughS)
 }
 
 func TestRoughBeatsAreTimedToMilliseconds(t *testing.T) {
