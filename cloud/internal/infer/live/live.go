@@ -1,8 +1,8 @@
 // Package live runs the models on what devices publish, after ingest has stored, judged and acknowledged it.
 //
-// Each boot of a device is a stream, read in order. Streams take turns on a fixed pool of workers, a
-// second a turn, so a backlog gets only what live devices leave. What does not fit in a stream's
-// short queue is read back from the store. A stream that falls behind the clock sheds seconds.
+// Each boot of a device is a stream, read in order, and so is what it sends ahead of its backlog.
+// Streams take turns on a fixed pool of workers, a second a turn, so a backlog gets only what live devices leave.
+// What does not fit in a stream's short queue is read back from the store. A stream that falls behind the clock sheds seconds.
 package live
 
 import (
@@ -115,11 +115,18 @@ func (e *Engine) Offer(device registry.Device, messages []wire.Data) {
 func (e *Engine) streamOf(device string, message wire.Data) *stream {
 	streams := e.devices[device]
 	var s *stream
-	if i := slices.IndexFunc(streams, func(s *stream) bool { return s.boot == message.Boot }); i >= 0 {
-		s = streams[i]
-		streams = slices.Delete(streams, i, i+1)
-	} else {
+	for _, other := range streams {
+		if other.boot == message.Boot && other.firstSeq <= message.Seq && (s == nil || other.firstSeq > s.firstSeq) {
+			s = other
+		}
+	}
+	switch {
+	case message.Jump != nil && (s == nil || s.isLeftBy(message)):
+		s = jump(s, message)
+	case s == nil:
 		s = newStream(message)
+	default:
+		streams = slices.DeleteFunc(streams, func(other *stream) bool { return other == s })
 	}
 	if len(streams) == maxBoots {
 		// With none idle, the oldest goes.

@@ -76,6 +76,33 @@ func TestBootsAreReadApart(t *testing.T) {
 	ct.Equal(t, "the rate shown", e.Status(e.device).HRBPM, new(80.4))
 }
 
+func TestLiveSecondsGoAheadOfABacklogWhichIsStillRead(t *testing.T) {
+	r := newRig(t)
+	for name, c := range map[string]struct {
+		before int
+		ahead  []int
+	}{
+		"after an outage": {4, []int{20, 21, 22, 23}}, "unheard of before": {0, []int{20, 21, 22, 23}},
+		"overtaken": {4, []int{21, 20, 22, 23}}, "repeated": {4, []int{20, 21, 20, 22, 23}},
+	} {
+		e := r.edge(name)
+		messages := slices.Concat(e.pulse(20, 60), e.pulse(4, 80))
+		messages[20].Jump = &wire.Jump{}
+		e.send(messages[:c.before]...)
+		for _, i := range c.ahead {
+			e.send(messages[i])
+			e.settle()
+		}
+		ct.Equal(t, name+": the rates at once", e.rates()[c.before:], unbroken(4, 80))
+		for _, message := range messages[c.before:20] {
+			e.send(message)
+			e.settle()
+			ct.Equal(t, name+": the rate shown", e.Status(e.device).HRBPM, new(80.2))
+		}
+		ct.Equal(t, name+": the rates in the end", e.rates(), slices.Concat(unbroken(20, 60), unbroken(4, 80)))
+	}
+}
+
 // shakyStore fails its first read.
 type shakyStore struct {
 	series.Store

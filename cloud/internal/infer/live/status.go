@@ -59,11 +59,10 @@ func (e *Engine) Status(device registry.Device) Status {
 	}
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	streams := e.devices[device.ID]
-	if len(streams) == 0 {
+	s := shown(e.devices[device.ID])
+	if s == nil {
 		return Status{Name: name, Reason: ReasonNoData}
 	}
-	s := streams[len(streams)-1]
 	status := s.status
 	if status.Name != name || s.behindS() > rateCurrentS || status.person != device.Current().PersonID {
 		status = Status{Name: name, Reason: ReasonCatchingUp}
@@ -72,14 +71,23 @@ func (e *Engine) Status(device registry.Device) Status {
 	return status
 }
 
+// shown is the stream that was heard last or, while a backlog comes beside live readings, the one with the newest.
+func shown(streams []*stream) (newest *stream) {
+	for _, s := range slices.Backward(streams) {
+		if newest == nil || (s.newestAt.After(newest.newestAt) && streams[len(streams)-1].heard.Sub(s.heard) < patience) {
+			newest = s
+		}
+	}
+	return newest
+}
+
 func (s *stream) isOverloaded(now time.Time) bool {
 	return !s.shedAt.IsZero() && now.Sub(s.shedAt) < overloadShownFor
 }
 
 func (e *Engine) announce(s *stream) {
 	e.mu.Lock()
-	device, streams := s.device, e.devices[s.device.ID]
-	isCurrent := len(streams) > 0 && streams[len(streams)-1] == s
+	device, isCurrent := s.device, shown(e.devices[s.device.ID]) == s
 	e.mu.Unlock()
 	if isCurrent {
 		e.OnStatus(device, e.Status(device))

@@ -19,7 +19,7 @@ const (
 	slack = 5 * time.Second
 )
 
-// stream is one boot of one device. The engine's lock guards all but the reader.
+// stream is one boot of one device, or its part from a jump on. The engine's lock guards all but the reader.
 type stream struct {
 	boot   string
 	origin wire.Origin
@@ -29,10 +29,11 @@ type stream struct {
 	// taken is set while it stands in a line or is being worked on.
 	taken, forgotten bool
 
-	nextSeq uint64
+	// firstSeq is that of its jump, or 0.
+	firstSeq, nextSeq uint64
 	// missing counts the messages that were overtaken and may still come, until waitUntil.
-	missing   uint64
-	waitUntil time.Time
+	missing, firstMissing uint64
+	waitUntil             time.Time
 
 	queue        []derive.Step
 	queueSamples int
@@ -43,6 +44,7 @@ type stream struct {
 	backlog span
 	// newestS and readS are the last seconds that have arrived and that have had their turn.
 	newestS, readS int64
+	newestAt       time.Time
 
 	// due is when the next second must have had its turn. It moves on by a second for each
 	// one, so a backlog that is read faster than it was recorded is never due.
@@ -76,6 +78,33 @@ func newStream(first wire.Data) *stream {
 	return s
 }
 
+// isLeftBy tells whether a jump leaves a gap that the stream has not yet given up on.
+func (s *stream) isLeftBy(jump wire.Data) bool {
+	return jump.Seq != s.nextSeq && jump.Seq != s.firstSeq && (len(jump.Readings) == 0 || float64(jump.Readings[0].TimeS) > s.queuedS)
+}
+
+// jump starts a stream with a message that is sent ahead of a backlog. The earlier stream, if any, keeps that backlog.
+func jump(earlier *stream, message wire.Data) *stream {
+	s := newStream(message)
+	s.firstSeq, s.nextSeq = message.Seq, message.Seq
+	if earlier == nil || earlier.nextSeq < message.Seq || len(message.Readings) == 0 {
+		return s
+	}
+	// What has overtaken the jump went to the earlier stream.
+	first := message.Readings[0]
+	at := first.Time.Truncate(time.Millisecond)
+	s.nextSeq, s.newestS, s.newestAt = earlier.nextSeq, earlier.newestS, earlier.newestAt
+	earlier.nextSeq, earlier.newestS, earlier.newestAt = min(earlier.firstMissing, message.Seq), first.TimeS-1, at.Add(-time.Second)
+	earlier.missing, earlier.waitUntil = 0, time.Time{}
+	if !earlier.backlog.last.Before(at) {
+		s.backlog, earlier.backlog.last = span{at, earlier.backlog.last}, at.Add(-time.Millisecond)
+		if !earlier.backlog.first.Before(at) {
+			earlier.backlog = span{}
+		}
+	}
+	return s
+}
+
 // accept queues a message that is next and fits. Any other only widens the backlog, which the store
 // then gives in order and without repeats. It gives false for a message whose turn is over.
 func (s *stream) accept(message wire.Data, now time.Time) bool {
@@ -84,7 +113,7 @@ func (s *stream) accept(message wire.Data, now time.Time) bool {
 	switch {
 	case message.Seq > s.nextSeq:
 		if !now.Before(s.waitUntil) {
-			s.missing, s.waitUntil = 0, now.Add(patience)
+			s.missing, s.firstMissing, s.waitUntil = 0, s.nextSeq, now.Add(patience)
 		}
 		s.missing += message.Seq - s.nextSeq
 	case message.Seq < s.nextSeq && s.missing > 0:
@@ -98,7 +127,9 @@ func (s *stream) accept(message wire.Data, now time.Time) bool {
 	direct := isNext && s.backlog.isEmpty() && s.hasRoomFor(message)
 	for _, reading := range message.Readings {
 		if float64(reading.TimeS) > s.queuedS {
-			inTime, s.newestS = true, max(s.newestS, reading.TimeS)
+			if inTime = true; reading.TimeS > s.newestS {
+				s.newestS, s.newestAt = reading.TimeS, reading.Time
+			}
 			if !direct {
 				s.backlog.include(reading.Time.Truncate(time.Millisecond))
 			}
