@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -88,4 +89,17 @@ func checkDevicesAreApart(t *testing.T, cloud broker.Login) {
 	link.Send(wire.AckTopic("one"), []byte("for one"))
 	ct.Equal(t, "two's third message", string(two.Next().Payload()), "for two")
 	ct.Equal(t, "one's first message", string(one.Next().Payload()), "for one")
+}
+
+// An edge that has never connected ends when it is refused, so a fault of the database must not look like a refusal.
+func TestALoginThatCannotBeCheckedIsNotRefused(t *testing.T) {
+	var log ct.Log
+	failing := func(context.Context, string) (wire.Secret, error) { return nil, broker.ErrCannotCheck }
+	embedded := ct.Must(broker.StartEmbedded(broker.EmbeddedConfig{Host: "127.0.0.1", ScratchDir: t.TempDir(), SecretOf: failing, Log: log.Logger()}))
+	t.Cleanup(embedded.Close)
+	embedded.Admit()
+	if _, err := ct.Dial(t, embedded.CloudLogin().URL, "one", wire.Secret(nil).Password()); !errors.Is(err, io.EOF) {
+		t.Errorf("the connection ended with %v", err)
+	}
+	ct.Contains(t, log.String(), "check the database")
 }

@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"log/slog"
 	"net"
+	"net/url"
 	"os"
 	"strconv"
 	"strings"
@@ -24,9 +25,11 @@ import (
 
 const (
 	cloudUser    = "farpulse-cloud"
-	startTimeout = time.Minute
 	loginTimeout = 10 * time.Second
 )
+
+// ErrCannotCheck is for a SecretOf that cannot tell. The device is then cut off, not refused, and so tries again.
+var ErrCannotCheck = errors.New("cannot check the login")
 
 // EmbeddedConfig is what the embedded broker needs.
 type EmbeddedConfig struct {
@@ -40,6 +43,8 @@ type EmbeddedConfig struct {
 	// SecretOf gives a device's secret, or an error if it may not come in.
 	SecretOf func(ctx context.Context, device string) (wire.Secret, error)
 	Log      *slog.Logger
+	// Cluster, if there is one, is a leaf-node address that takes the devices' data and gives their acknowledgements.
+	Cluster *url.URL
 }
 
 // Embedded is a NATS server that speaks only MQTT.
@@ -68,13 +73,7 @@ func StartEmbedded(config EmbeddedConfig) (*Embedded, error) {
 	if e.server, err = server.NewServer(options); err != nil {
 		return nil, err
 	}
-	log := &natsLog{log: config.Log, errors: rate.Sometimes{First: 5, Interval: 10 * time.Second}}
-	e.server.SetLogger(log, false, false)
-	e.server.Start() // returns once it listens or has failed to
-	if err = log.failure(); err == nil && !e.server.ReadyForConnections(startTimeout) {
-		err = errors.New("the broker did not start in time")
-	}
-	if err != nil {
+	if err := Start(e.server, "the MQTT broker", config.Log); err != nil {
 		e.Close()
 		return nil, err
 	}
@@ -91,13 +90,26 @@ func (e *Embedded) options() *server.Options {
 	if certificate := e.config.Certificate; certificate != nil {
 		listener.TLSConfig, listener.TLSTimeout = &tls.Config{Certificates: []tls.Certificate{*certificate}}, loginTimeout.Seconds()
 	}
-	return &server.Options{
+	options := &server.Options{
 		ServerName: "farpulse", DontListen: true, NoSigs: true,
 		JetStream: true, StoreDir: e.config.ScratchDir, JetStreamMaxStore: 1 << 30, JetStreamMaxMemory: 64 << 20,
 		CustomClientAuthentication: e,
 		MQTT:                       listener,
 	}
+	if e.config.Cluster != nil {
+		// Sessions and retained messages stay here: in the cluster, each subscription of each device would be a Raft group.
+		own := []string{"$MQTT.>", "$JS.>", "$JSC.>", "$SYS.>", Subject(wire.SettingsTopic("*"))}
+		options.ServerName, options.JetStreamDomain = "mqtt-"+rand.Text(), "mqtt"
+		options.LeafNode.Remotes = []*server.RemoteLeafOpts{{
+			URLs: []*url.URL{e.config.Cluster}, DenyImports: own, DenyExports: own, IgnoreDiscoveredServers: true,
+			Compression: server.CompressionOpts{Mode: server.CompressionOff},
+		}}
+	}
+	return options
 }
+
+// InCluster reports whether the broker is connected to [EmbeddedConfig.Cluster].
+func (e *Embedded) InCluster() bool { return e.server.NumLeafNodes() > 0 }
 
 // Port is the port on which the broker listens.
 func (e *Embedded) Port() int { return e.port }
@@ -142,6 +154,11 @@ func (e *Embedded) Check(client server.ClientAuthentication) bool {
 	ctx, cancel := context.WithTimeout(context.Background(), loginTimeout)
 	defer cancel()
 	secret, err := e.config.SecretOf(ctx, user)
+	if errors.Is(err, ErrCannotCheck) {
+		e.refusals.Do(func() { e.config.Log.Error("cannot check MQTT logins; check the database", "error", err) })
+		_ = e.server.DisconnectClientByID(client.GetID()) // it has gone already
+		return false
+	}
 	if err == nil && !equal(password, secret.Password()) {
 		err = errors.New("wrong password")
 	}
@@ -153,20 +170,19 @@ func (e *Embedded) Check(client server.ClientAuthentication) bool {
 		return false
 	}
 	client.RegisterUser(&server.User{Username: user, Permissions: &server.Permissions{
-		Publish:   &server.SubjectPermission{Allow: []string{subject(wire.DataTopic(user))}},
-		Subscribe: &server.SubjectPermission{Allow: []string{subject(wire.AckTopic(user)), subject(wire.SettingsTopic(user))}},
+		Publish:   &server.SubjectPermission{Allow: []string{Subject(wire.DataTopic(user))}},
+		Subscribe: &server.SubjectPermission{Allow: []string{Subject(wire.AckTopic(user)), Subject(wire.SettingsTopic(user))}},
 	}})
 	return true
 }
 
-func subject(topic string) string { return strings.ReplaceAll(topic, "/", ".") }
+// Subject is the NATS name of one of the protocol's topics.
+func Subject(topic string) string { return strings.ReplaceAll(topic, "/", ".") }
 
 func equal(a, b string) bool { return subtle.ConstantTimeCompare([]byte(a), []byte(b)) == 1 }
 
 // Close returns once the broker has stopped.
 func (e *Embedded) Close() {
-	e.server.SetLogger(nil, false, false)
 	e.admit()
-	e.server.Shutdown()
-	e.server.WaitForShutdown()
+	Stop(e.server)
 }

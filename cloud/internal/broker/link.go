@@ -48,7 +48,7 @@ type connection struct {
 	lost   chan error
 }
 
-// Receiver takes each message on a data topic. It must not block.
+// Receiver takes each message on a data topic. It must not block. Without one, a link only publishes.
 type Receiver func(topic string, payload []byte)
 
 // NewLink gives a link that is not yet connected.
@@ -67,7 +67,7 @@ func (l *Link) Connect(ctx context.Context, receive Receiver) error {
 		SetConnectionLostHandler(func(_ mqtt.Client, err error) { lost <- err }))
 
 	err := wait(ctx, client.Connect())
-	if err == nil {
+	if err == nil && receive != nil {
 		err = subscribe(ctx, client, receive)
 	}
 	if err != nil {

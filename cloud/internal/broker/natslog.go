@@ -11,6 +11,7 @@ import (
 
 // natsLog passes on the broker's errors, and keeps the fatal one, which is how it reports a failed start.
 type natsLog struct {
+	name   string
 	log    *slog.Logger
 	errors rate.Sometimes
 
@@ -40,7 +41,7 @@ func (l *natsLog) Errorf(format string, args ...any) {
 	if strings.Contains(strings.ToLower(text), "authentication error") {
 		return // Check has said it better
 	}
-	l.errors.Do(func() { l.log.Warn("the MQTT broker reports a fault", "error", fmt.Sprintf("%.300s", text)) })
+	l.errors.Do(func() { l.log.Warn(l.name+" reports a fault", "error", fmt.Sprintf("%.300s", text)) })
 }
 
 func (*natsLog) Warnf(string, ...any)   {}
