@@ -22,14 +22,28 @@ const (
 
 // Hub passes events to those who watch, without ever waiting for one. The zero value is ready.
 type Hub struct {
+	// Relay, if it is set before the first use, joins the hub to those of other workers.
+	Relay Relay
+
 	mu       sync.Mutex
-	watchers map[chan []byte]watcher
+	watchers map[chan []byte]wish
+	// abroad holds the wishes of the other workers' watchers, by worker.
+	abroad map[string][]wish
 }
 
-type watcher struct {
-	account.Caller
-	// detail, unless empty, names the only device whose waveform, model and signal are wanted.
-	detail string
+// wish is what a watcher may see, and wants.
+type wish struct {
+	Org       registry.Org
+	Role      account.Role
+	Relatives []string `json:",omitempty"`
+	Vitals    bool
+	// Detail, unless empty, names the only device whose waveform, model and signal are wanted.
+	Detail string
+}
+
+func (w wish) showing(to audience) (shown showing, sees bool) {
+	sees = w.Org == to.Org && account.Caller{Role: w.Role, Relatives: w.Relatives}.Sees(to.Setting, to.Person)
+	return showing{vitals: w.Vitals, detail: w.Detail == "" || w.Detail == to.Device}, sees
 }
 
 type dataEvent struct {
@@ -124,19 +138,22 @@ func (h *Hub) Signal(device registry.Device, origin wire.Origin, signal wire.Sig
 
 // Alert announces a new or changed alert.
 func (h *Hub) Alert(changed alert.Alert) {
-	h.publish(audience{org: changed.Org, setting: changed.Setting, person: changed.PersonID}, "alert", func(shown showing) any {
+	to := audience{Org: changed.Org, Setting: changed.Setting, Person: changed.PersonID}
+	valueFor := func(shown showing) any {
 		if !shown.vitals {
 			return changed.WithoutVitals()
 		}
 		return changed
-	})
+	}
+	h.deliver(to, "alert", valueFor)
+	h.relayToAll(to, "alert", valueFor)
 }
 
 // audience says whose an event is.
 type audience struct {
-	org            registry.Org
-	setting        registry.Setting
-	person, device string
+	Org            registry.Org
+	Setting        registry.Setting
+	Person, Device string
 }
 
 func audienceOf(device registry.Device) audience {
@@ -146,16 +163,21 @@ func audienceOf(device registry.Device) audience {
 // showing says how much of an event a watcher may see, and wants.
 type showing struct{ vitals, detail bool }
 
-// publish gives each watcher the value for their showing, or nothing if that is nil.
 func (h *Hub) publish(to audience, name string, valueFor func(showing) any) {
+	h.deliver(to, name, valueFor)
+	h.relayAsWished(to, name, valueFor)
+}
+
+// deliver gives each watcher here the value for their showing, or nothing if that is nil.
+func (h *Hub) deliver(to audience, name string, valueFor func(showing) any) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	texts := map[showing][]byte{}
 	for events, w := range h.watchers {
-		if w.Org != to.org || !w.Sees(to.setting, to.person) {
+		shown, sees := w.showing(to)
+		if !sees {
 			continue
 		}
-		shown := showing{vitals: w.May(account.Vitals), detail: w.detail == "" || w.detail == to.device}
 		if _, made := texts[shown]; !made {
 			texts[shown] = eventText(name, valueFor(shown))
 		}
@@ -187,10 +209,13 @@ func (h *Hub) watch(caller account.Caller, detail string) chan []byte {
 		return nil
 	}
 	if h.watchers == nil {
-		h.watchers = map[chan []byte]watcher{}
+		h.watchers = map[chan []byte]wish{}
 	}
 	events := make(chan []byte, watcherBuffer)
-	h.watchers[events] = watcher{caller, detail}
+	h.watchers[events] = wish{Org: caller.Org, Role: caller.Role, Relatives: caller.Relatives, Vitals: caller.May(account.Vitals), Detail: detail}
+	if h.Relay != nil {
+		h.Relay.WishesChanged()
+	}
 	return events
 }
 
