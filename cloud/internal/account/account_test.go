@@ -41,6 +41,9 @@ func TestCredentials(t *testing.T) {
 	session, ownSession := secretOf(r.NewSession(ctx, caller)), secretOf(r.NewSession(ctx, account.Operator()))
 
 	for _, name := range []string{"farpulse.db", "farpulse.db-wal"} {
+		if ct.OnPostgres() {
+			break
+		}
 		content, err := os.ReadFile(filepath.Join(dir, name))
 		ct.OK(t, err)
 		for _, secret := range []string{token, ticket, session} {

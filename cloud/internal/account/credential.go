@@ -41,7 +41,7 @@ func hash(kind Kind, secret string) []byte {
 	return sum[:]
 }
 
-const relativesOfUser = `(SELECT json_group_array(person_id) FROM relatives WHERE user_id = users.id)`
+const relativesOfUser = `(SELECT '[' || coalesce(string_agg('"' || person_id || '"', ',' ORDER BY person_id), '') || ']' FROM relatives WHERE user_id = users.id)`
 
 // Authenticate gives the caller of a credential as things stand now, or [registry.ErrNotFound].
 func (a *Accounts) Authenticate(ctx context.Context, kind Kind, secret string) (Caller, error) {
@@ -57,7 +57,7 @@ func (a *Accounts) authenticate(ctx context.Context, from database.Querier, kind
 			coalesce(role, ?), `+relativesOfUser+`, dispatchers_see_vitals, token.scopes, token.hash
 		FROM credentials AS c JOIN organisations ON organisations.id = c.org_id LEFT JOIN users ON users.id = c.user_id
 			LEFT JOIN credentials AS token ON token.hash = iif(c.kind = ?, c.hash, c.token_hash)
-		WHERE c.hash = ? AND min(coalesce(c.expires_at, 9e18), coalesce(token.expires_at, 9e18)) > ?`,
+		WHERE c.hash = ? AND coalesce(c.expires_at > ?4, true) AND coalesce(token.expires_at > ?4, true)`,
 		Administrator, Token, hash(kind, secret), a.now().UnixMilli()))
 }
 
@@ -74,15 +74,15 @@ func (a *Accounts) NewSession(ctx context.Context, caller Caller) (Grant, error)
 func (a *Accounts) grant(ctx context.Context, caller Caller, kind Kind, life time.Duration) (Grant, error) {
 	now := a.now()
 	grant := Grant{Secret: rand.Text(), ExpiresAt: now.Add(life).UTC().Truncate(time.Second)}
-	return grant, a.db.Write(ctx, func(tx *sql.Tx) error {
+	return grant, a.db.WriteIn(ctx, database.After("grants"), func(tx *sql.Tx) error {
 		_, err := tx.ExecContext(ctx, `DELETE FROM credentials WHERE expires_at <= ? OR rowid IN (
-			SELECT rowid FROM credentials WHERE org_id = ? AND user_id IS nullif(?, '') AND kind = ? ORDER BY rowid DESC LIMIT -1 OFFSET ?)`,
-			now.UnixMilli(), caller.Org, caller.UserID, kind, maxGrants-1)
+			SELECT rowid FROM credentials WHERE org_id = ? AND coalesce(user_id, '') = ? AND kind = ? ORDER BY rowid DESC LIMIT ? OFFSET ?)`,
+			now.UnixMilli(), caller.Org, caller.UserID, kind, maxGrants, maxGrants-1)
 		if err != nil {
 			return err
 		}
 		_, err = tx.ExecContext(ctx, `INSERT INTO credentials (hash, org_id, user_id, kind, token_hash, expires_at)
-			VALUES (?, ?, nullif(?, ''), ?, nullif(?, x''), ?)`,
+			VALUES (?, ?, nullif(?, ''), ?, iif(length(?5) > 0, ?5, NULL), ?)`,
 			hash(kind, grant.Secret), caller.Org, caller.UserID, kind, caller.tokenHash, grant.ExpiresAt.UnixMilli())
 		return err
 	})
@@ -93,7 +93,7 @@ func (a *Accounts) Spend(ctx context.Context, kind Kind, secret string) (caller 
 	if caller, err = a.Authenticate(ctx, kind, secret); err != nil { // so that strangers never hold the one writer
 		return caller, err
 	}
-	err = a.db.Write(ctx, func(tx *sql.Tx) error {
+	err = a.db.WriteIn(ctx, database.After("grants"), func(tx *sql.Tx) error {
 		if caller, err = a.authenticate(ctx, tx, kind, secret); err == nil {
 			_, err = tx.ExecContext(ctx, `DELETE FROM credentials WHERE hash = ?`, hash(kind, secret))
 		}

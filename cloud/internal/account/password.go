@@ -112,8 +112,9 @@ func (a *Accounts) SetPasswordByTicket(ctx context.Context, ticket, password str
 // SignIn gives the user whom an OIDC provider vouches for. The first time, a
 // verified address finds them; from then on only the provider's own id does.
 func (a *Accounts) SignIn(ctx context.Context, subject, verifiedEmail string) (user User, err error) {
-	err = a.db.Write(ctx, func(tx *sql.Tx) error {
-		_, err := tx.ExecContext(ctx, `UPDATE OR IGNORE users SET oidc_subject = ? WHERE email = ? AND oidc_subject IS NULL`, subject, CleanEmail(verifiedEmail))
+	err = a.db.WriteIn(ctx, database.After("sign-in"), func(tx *sql.Tx) error {
+		_, err := tx.ExecContext(ctx, `UPDATE users SET oidc_subject = ?1
+			WHERE email = ?2 AND oidc_subject IS NULL AND NOT EXISTS (SELECT 1 FROM users WHERE oidc_subject = ?1)`, subject, CleanEmail(verifiedEmail))
 		var missing error
 		user, missing = registry.First(users(ctx, tx, `oidc_subject = ?`, subject))
 		return cmp.Or(err, missing)

@@ -114,7 +114,7 @@ func saveUser(ctx context.Context, tx *sql.Tx, org registry.Org, id string, p Pr
 		// A link that went to an earlier address must not work.
 		`DELETE FROM credentials WHERE user_id = ?1 AND kind = '`+string(passwordTicket)+`' AND (SELECT email FROM users WHERE id = ?1) != ?3`,
 		`INSERT INTO users (id, org_id, email, name, role, phone, ntfy_topic) VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7) ON CONFLICT (id) DO UPDATE
-		SET (email, name, role, phone, ntfy_topic, oidc_subject) = (?3, ?4, ?5, ?6, ?7, iif(email = ?3, oidc_subject, NULL)) WHERE org_id = ?2`,
+		SET (email, name, role, phone, ntfy_topic, oidc_subject) = (?3, ?4, ?5, ?6, ?7, iif(users.email = ?3, users.oidc_subject, NULL)) WHERE users.org_id = ?2`,
 		`DELETE FROM relatives WHERE user_id = ?1`)
 	for _, person := range p.Relatives {
 		if err == nil {

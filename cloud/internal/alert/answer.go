@@ -27,7 +27,7 @@ type Responder struct {
 
 func (e *Engine) answer(ctx context.Context, org registry.Org, id string, change func(*transaction, *Alert) error) (Alert, error) {
 	err := e.commit(ctx, func(t *transaction) error {
-		a, err := registry.First(t.alerts(ctx, `WHERE org_id = ? AND id = ?`, org, id))
+		a, err := registry.First(t.alerts(ctx, `WHERE org_id = ? AND id = ?`+t.DB.Locking(), org, id))
 		if err != nil {
 			return err
 		}

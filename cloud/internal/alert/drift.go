@@ -39,7 +39,7 @@ func (j *judge) saveResting(ctx context.Context) error {
 		return nil
 	}
 	key := []any{m.person.PersonID, m.origin, sums.Number}
-	added, err := database.All(ctx, j.tx, database.OneColumn[int64], `INSERT OR IGNORE INTO resting_days VALUES (?, ?, ?, 0, 0, 0, 0) RETURNING day`, key...)
+	added, err := database.All(ctx, j.tx, database.OneColumn[int64], `INSERT INTO resting_days VALUES (?, ?, ?, 0, 0, 0, 0) ON CONFLICT DO NOTHING RETURNING day`, key...)
 	if err == nil && sums.Heart.Count+sums.Breath.Count > 0 {
 		_, err = j.tx.ExecContext(ctx, `UPDATE resting_days SET (hr_sum, hr_count, rr_sum, rr_count) = (hr_sum + ?4, hr_count + ?5, rr_sum + ?6, rr_count + ?7)
 			WHERE person_id = ?1 AND origin = ?2 AND day = ?3`, append(key, sums.Heart.Sum, sums.Heart.Count, sums.Breath.Sum, sums.Breath.Count)...)

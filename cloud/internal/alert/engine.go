@@ -28,14 +28,20 @@ type Config struct {
 	OnChange func(Alert)
 }
 
-// Engine is safe for concurrent use.
+// Engine is safe for concurrent use, also beside those of other processes on one PostgreSQL.
 type Engine struct {
 	Config
+	// committing keeps the changes in order, and guards remembered.
 	committing sync.Mutex
+	remembered map[string]*storedStream
+	// calm is when no device can be silent.
+	calm calm
 }
 
 // New gives an engine that carries on from what the database holds.
-func New(config Config) *Engine { return &Engine{Config: config} }
+func New(config Config) *Engine {
+	return &Engine{Config: config, remembered: map[string]*storedStream{}}
+}
 
 // Delivery is what one device has sent, in any order and with any repeats.
 type Delivery struct {
@@ -45,13 +51,21 @@ type Delivery struct {
 	Refused []wire.Data
 }
 
+// commit runs a change that locks each device and alert before it reads it.
 func (e *Engine) commit(ctx context.Context, change func(*transaction) error) error {
+	return e.commitIn(ctx, database.Beside(), change)
+}
+
+func (e *Engine) commitIn(ctx context.Context, turn database.Turn, change func(*transaction) error) error {
 	e.committing.Lock()
 	defer e.committing.Unlock()
-	t := &transaction{Config: &e.Config, now: e.Now().UTC().Truncate(time.Millisecond)}
-	err := e.DB.Write(ctx, func(tx *sql.Tx) error {
-		t.tx = tx
+	t := &transaction{Config: &e.Config, docket: docket{going: map[string][]*Alert{}, streams: map[streamName]*storedStream{}, remembered: e.remembered}}
+	err := e.DB.WriteIn(ctx, turn, func(tx *sql.Tx) error {
+		t.tx, t.now = tx, e.Now().UTC().Truncate(time.Millisecond)
 		if err := change(t); err != nil {
+			return err
+		}
+		if err := t.storeStreams(ctx); err != nil {
 			return err
 		}
 		return t.noteDeliveries(ctx)
@@ -72,12 +86,12 @@ func (e *Engine) commit(ctx context.Context, change func(*transaction) error) er
 func (e *Engine) Judge(ctx context.Context, deliveries []Delivery) ([]Delivery, error) {
 	var fresh []Delivery
 	err := e.commit(ctx, func(t *transaction) error {
-		for _, delivery := range deliveries {
-			judge, err := newJudge(ctx, t, delivery.Device)
-			if err != nil {
-				return err
-			}
-			messages, err := judge.receive(ctx, delivery)
+		judges, err := t.hear(ctx, deliveries)
+		if err != nil {
+			return err
+		}
+		for i, delivery := range deliveries {
+			messages, err := judges[i].receive(ctx, delivery)
 			if err != nil {
 				return err
 			}
@@ -88,14 +102,37 @@ func (e *Engine) Judge(ctx context.Context, deliveries []Delivery) ([]Delivery, 
 	return fresh, err
 }
 
+// hear notes that the devices were heard, and gives their judges.
+func (t *transaction) hear(ctx context.Context, deliveries []Delivery) ([]*judge, error) {
+	devices := make([]registry.Device, len(deliveries))
+	for i := range deliveries {
+		devices[i] = deliveries[i].Device
+	}
+	judges, err := t.judges(ctx, devices...)
+	if err != nil {
+		return nil, err
+	}
+	var sightings []registry.Sighting
+	boots := make(map[string]string, len(deliveries))
+	for i, j := range judges {
+		if messages := deliveries[i].Messages; len(messages) > 0 {
+			sightings, boots[j.device.ID] = append(sightings, registry.Sighting{Device: &j.device, Messages: messages}), messages[0].Boot
+		}
+	}
+	if err := registry.MarkAllSeen(ctx, t.tx, sightings, t.now); err != nil {
+		return nil, err
+	}
+	return judges, t.readStreams(ctx, boots)
+}
+
 // Tick does what time alone makes due. listeningSince is when the cloud last
 // became able to hear devices, and zero while it cannot: none is blamed for that time.
 func (e *Engine) Tick(ctx context.Context, listeningSince time.Time) error {
 	return errors.Join(
-		e.commit(ctx, func(t *transaction) error { return t.judgeSilence(ctx, listeningSince) }),
-		e.commit(ctx, func(t *transaction) error { return t.judgeOverdue(ctx) }),
+		e.judgeSilence(ctx, listeningSince),
+		e.commitIn(ctx, database.Unless("overdue"), func(t *transaction) error { return t.judgeOverdue(ctx) }),
 		e.commit(ctx, func(t *transaction) error { return t.noteFailures(ctx) }),
 		e.commit(ctx, func(t *transaction) error { return t.pageDue(ctx) }),
-		e.commit(ctx, func(t *transaction) error { return t.summariseDue(ctx) }),
+		e.commitIn(ctx, database.Unless("summaries"), func(t *transaction) error { return t.summariseDue(ctx) }),
 	)
 }

@@ -131,12 +131,12 @@ func TestClockAheadDoesNotPinAnAlert(t *testing.T) {
 func TestFailedCommitLeavesNothingAndIsRepeatable(t *testing.T) {
 	l := start(t)
 	messages := l.boot("a", 0, wire.OriginLive).Pulse(60, 150)
-	ct.OK(t, l.DB.Exec(t.Context(), `CREATE TRIGGER broken BEFORE INSERT ON deliveries BEGIN SELECT raise(FAIL, 'disk full'); END`))
+	ct.OK(t, l.DB.Exec(t.Context(), `ALTER TABLE deliveries ADD CONSTRAINT disk_full CHECK (false)`))
 	l.clock.Set(60)
 	_, err := l.Alerts.Judge(t.Context(), []alert.Delivery{{Device: l.device, Messages: messages}})
-	ct.Contains(t, fmt.Sprint(err), "disk full")
+	ct.Contains(t, fmt.Sprint(err), "disk_full")
 	l.expect()
-	ct.OK(t, l.DB.Exec(t.Context(), `DROP TRIGGER broken`))
+	ct.OK(t, l.DB.Exec(t.Context(), `ALTER TABLE deliveries DROP CONSTRAINT disk_full`))
 	l.send(60, messages)
 	l.expect("heart_rate_high open 60")
 }

@@ -17,10 +17,8 @@ const anewAfter = 30 * time.Minute
 // judge turns the conditions of one device into its alerts, within one transaction.
 type judge struct {
 	*transaction
-	device registry.Device
-	zone   *time.Location
-	// alerts are those of the device and its site that were going on at the start, or have been opened since.
-	alerts  []*Alert
+	device  registry.Device
+	zone    *time.Location
 	resting restingSums
 }
 
@@ -34,20 +32,10 @@ type moment struct {
 	readAt, at time.Time
 }
 
-func newJudge(ctx context.Context, t *transaction, device registry.Device) (*judge, error) {
-	ongoing, err := t.alerts(ctx, `WHERE rowid IN (SELECT rowid FROM alerts INDEXED BY alerts_ongoing WHERE device_id = ? AND ended_at IS NULL
-		UNION ALL SELECT rowid FROM alerts INDEXED BY alerts_by_site WHERE device_id IS NULL AND site_id = ? AND ended_at IS NULL)`, device.ID, device.Site.ID)
-	j := &judge{transaction: t, device: device, zone: t.Registry.Zone(device.Site.TimeZone)}
-	for i := range ongoing {
-		j.alerts = append(j.alerts, &ongoing[i])
-	}
-	return j, err
-}
-
 // receive gives the messages of a delivery that are new.
 func (j *judge) receive(ctx context.Context, delivery Delivery) ([]wire.Data, error) {
 	if len(delivery.Messages) > 0 {
-		if err := j.markHeard(ctx, delivery.Messages); err != nil {
+		if err := j.endSilence(ctx); err != nil {
 			return nil, err
 		}
 	}
@@ -71,10 +59,9 @@ func (j *judge) receive(ctx context.Context, delivery Delivery) ([]wire.Data, er
 	return fresh, nil
 }
 
-func (j *judge) markHeard(ctx context.Context, messages []wire.Data) error {
+func (j *judge) endSilence(ctx context.Context) error {
 	always := func(*Alert) bool { return true }
-	return cmp.Or(registry.MarkSeen(ctx, j.tx, j.device, messages, j.now),
-		j.endWhere(ctx, rules.DeviceSilent, j.now, always), j.endWhere(ctx, SiteDark, j.now, always))
+	return cmp.Or(j.endWhere(ctx, rules.DeviceSilent, j.now, always), j.endWhere(ctx, SiteDark, j.now, always))
 }
 
 func (j *judge) momentOf(boot string, origin wire.Origin, timeS int64, at time.Time) moment {
@@ -124,7 +111,7 @@ func (m moment) isAnew(a *Alert, condition rules.Condition) bool {
 }
 
 func (j *judge) endWhere(ctx context.Context, kind rules.Kind, at time.Time, ended func(*Alert) bool) error {
-	for _, a := range j.alerts {
+	for _, a := range j.concerned() {
 		if a.Kind == kind && a.ongoing() && ended(a) {
 			if err := j.end(ctx, a, at); err != nil {
 				return err
@@ -171,7 +158,7 @@ func (j *judge) askAbout(ctx context.Context, a *Alert, cause event, f finding, 
 // of its own stream or, failing that, one that an earlier boot left going on.
 func (j *judge) ongoing(kind rules.Kind, m moment) *Alert {
 	var inherited *Alert
-	for _, a := range j.alerts {
+	for _, a := range j.concerned() {
 		switch {
 		case a.Kind != kind || !a.ongoing() || !m.concerns(a):
 		case m.boot == a.episode.boot && m.timeS >= a.episode.sinceS:
@@ -194,13 +181,13 @@ func (j *judge) open(ctx context.Context, f finding, m moment) error {
 	}
 	a := newAlert(j.device, m.person, f.Rule.Kind, m.origin, m.at)
 	a.episode = episode{boot: m.boot, sinceS: f.SinceS, lastS: m.timeS, lastAt: m.at}
-	j.alerts = append(j.alerts, a)
+	j.note(a)
 	return j.askAbout(ctx, a, eventOpened, f, m)
 }
 
 // saveEpisodes stores how far the alerts have been seen to go on.
 func (j *judge) saveEpisodes(ctx context.Context) error {
-	for _, a := range j.alerts {
+	for _, a := range j.going[j.device.ID] {
 		if a.ongoing() {
 			if err := j.save(ctx, a); err != nil {
 				return err

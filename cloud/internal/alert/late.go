@@ -39,7 +39,7 @@ func (t *transaction) followBacklog(ctx context.Context, a *Alert, at time.Time)
 }
 
 func (t *transaction) awaitSummary(ctx context.Context, a *Alert) error {
-	_, err := t.tx.ExecContext(ctx, `INSERT OR IGNORE INTO unsummarised (alert_id, added_at) VALUES (?, ?)`, a.ID, t.now.UnixMilli())
+	_, err := t.tx.ExecContext(ctx, `INSERT INTO unsummarised (alert_id, added_at) VALUES (?, ?) ON CONFLICT DO NOTHING`, a.ID, t.now.UnixMilli())
 	return err
 }
 
@@ -47,17 +47,17 @@ func (t *transaction) awaitSummary(ctx context.Context, a *Alert) error {
 func (t *transaction) summariseDue(ctx context.Context) error {
 	type group struct{ device, person, origin string }
 	groups, err := database.All(ctx, t.tx, func(g *group) []any { return []any{&g.device, &g.person, &g.origin} }, `
-		SELECT device_id, coalesce(person_id, ''), origin FROM unsummarised CROSS JOIN alerts ON alerts.id = alert_id JOIN devices ON devices.id = device_id
-		GROUP BY 1, 2, 3 HAVING abs(?1 - min(added_at)) >= ?2 OR ?1 - max(added_at) >= ?3
-			AND (?1 - last_seen_at >= ?3 OR ?1 - 1000 * unixepoch(latest ->> '$.reading.time') <= ?4)`,
+		SELECT device_id, coalesce(person_id, ''), origin FROM unsummarised CROSS JOIN alerts CROSS JOIN devices WHERE alerts.id = alert_id AND devices.id = device_id
+		GROUP BY 1, 2, 3, devices.id HAVING abs(?1 - min(added_at)) >= ?2 OR ?1 - max(added_at) >= ?3
+			AND (?1 - last_seen_at >= ?3 OR ?1 - 1000 * unixepoch(latest ->> 'reading' ->> 'time') <= ?4)`,
 		t.now.UnixMilli(), summaryWithin.Milliseconds(), summaryQuiet.Milliseconds(), lateAfter.Milliseconds())
 	if err != nil {
 		return err
 	}
 	for _, g := range groups {
 		episodes, err := t.alerts(ctx, `WHERE id IN (SELECT alert_id FROM unsummarised) AND device_id = ? AND coalesce(person_id, '') = ? AND origin = ?
-			ORDER BY opened_at LIMIT ?`, g.device, g.person, g.origin, maxSummarised)
-		if err == nil {
+			ORDER BY opened_at LIMIT ?`+t.DB.LockingFree(), g.device, g.person, g.origin, maxSummarised)
+		if len(episodes) > 0 {
 			err = t.summarise(ctx, episodes)
 		}
 		if err != nil {

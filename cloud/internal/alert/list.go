@@ -32,7 +32,7 @@ const lastsUntil = `CASE WHEN kind = '` + string(rules.DriverFatigue) + `' THEN 
 
 // selected is the condition of a filter, with its arguments as ?1 to ?6.
 const selected = `org_id = ?1 AND ?2 IN ('', setting) AND (?3 IS NULL OR person_id IN (SELECT value FROM json_each(?3)))
-	AND (resolved_at IS NULL OR NOT ?4) AND (?5 IS NULL OR coalesce(` + lastsUntil + `, ?5) >= ?5) AND opened_at < coalesce(?6, 9e18)`
+	AND (resolved_at IS NULL OR NOT ?4) AND (?5 IS NULL OR coalesce(` + lastsUntil + `, ?5) >= ?5) AND (?6 IS NULL OR opened_at < ?6)`
 
 func (f Filter) args(org registry.Org, more ...any) []any {
 	return append([]any{org, f.Setting, database.AsJSON(f.People), f.Active, database.AsTime(f.From), database.AsTime(f.To)}, more...)
@@ -51,7 +51,7 @@ func (e *Engine) After(ctx context.Context, org registry.Org, filter Filter, aft
 	}
 	index := ""
 	if filter.Active {
-		index = `INDEXED BY alerts_unresolved WHERE resolved_at IS NULL AND`
+		index = e.DB.Using("alerts_unresolved") + `WHERE resolved_at IS NULL AND`
 	}
 	return database.All(ctx, e.DB.Reader, alertColumns, selectAlerts+`WHERE rowid IN (SELECT rowid FROM alerts `+cmp.Or(index, "WHERE")+` `+selected+`
 		AND (opened_at, rowid) < (?7, ?8) ORDER BY opened_at DESC, rowid DESC LIMIT ?9) ORDER BY opened_at DESC, rowid DESC`,
@@ -61,7 +61,7 @@ func (e *Engine) After(ctx context.Context, org registry.Org, filter Filter, aft
 // Count counts the alerts of every organisation in a state other than [Resolved], by severity.
 func (e *Engine) Count(ctx context.Context, state State) (map[string]int, error) {
 	return database.Counts(ctx, e.DB.Reader, []string{string(rules.Info), string(rules.Warning), string(rules.Critical)},
-		`SELECT severity, count(*) FROM alerts INDEXED BY alerts_unresolved WHERE resolved_at IS NULL AND state = ? GROUP BY 1`, state)
+		`SELECT severity, count(*) FROM alerts`+e.DB.Using("alerts_unresolved")+`WHERE resolved_at IS NULL AND state = ? GROUP BY 1`, state)
 }
 
 // List gives one page of resolved alerts, counted from 0, and says whether more
@@ -69,10 +69,10 @@ func (e *Engine) Count(ctx context.Context, state State) (map[string]int, error)
 func (e *Engine) List(ctx context.Context, org registry.Org, filter Filter, page, pageSize int) (alerts []Alert, more bool, err error) {
 	alerts, err = database.All(ctx, e.DB.Reader, alertColumns, selectAlerts+`
 		WHERE rowid IN (
-			SELECT rowid FROM alerts INDEXED BY alerts_unresolved WHERE resolved_at IS NULL AND ?8 = 0 AND `+selected+`
+			SELECT rowid FROM alerts`+e.DB.Using("alerts_unresolved")+`WHERE resolved_at IS NULL AND ?8 = 0 AND `+selected+`
 			UNION ALL
 			SELECT * FROM (SELECT rowid FROM alerts WHERE NOT ?4 AND resolved_at IS NOT NULL AND `+selected+`
-				ORDER BY opened_at DESC, rowid DESC LIMIT ?7 + 1 OFFSET ?8))
+				ORDER BY opened_at DESC, rowid DESC LIMIT ?7 + 1 OFFSET ?8) AS resolved)
 		ORDER BY opened_at DESC, rowid DESC`, filter.args(org, pageSize, page*pageSize)...)
 	resolved := 0
 	alerts = slices.DeleteFunc(alerts, func(a Alert) bool {

@@ -8,7 +8,6 @@ import (
 
 	"github.com/farpulse/farpulse/cloud/internal/escalation"
 	"github.com/farpulse/farpulse/cloud/internal/notify"
-	"github.com/farpulse/farpulse/cloud/internal/registry"
 	"github.com/farpulse/farpulse/shared/rules"
 )
 
@@ -174,8 +173,8 @@ func (t *transaction) takeStep(ctx context.Context, a *Alert, plan escalation.Pl
 
 // pageDue takes the steps whose time has come, and ends snoozes.
 func (t *transaction) pageDue(ctx context.Context) error {
-	due, err := t.alerts(ctx, `INDEXED BY alerts_due WHERE page_at IS NOT NULL AND (page_at <= ?1 OR paging ->> 'set_at_ms' > ?1 + 60000)
-		ORDER BY severity != 'critical', page_at LIMIT ?2`, t.now.UnixMilli(), maxPagesPerTick)
+	due, err := t.alerts(ctx, t.DB.Using("alerts_due")+`WHERE page_at IS NOT NULL AND (page_at <= ?1 OR CAST(paging ->> 'set_at_ms' AS BIGINT) > ?1 + 60000)
+		ORDER BY severity != 'critical', page_at LIMIT ?2`+t.DB.LockingFree(), t.now.UnixMilli(), maxPagesPerTick)
 	for i := 0; i < len(due) && err == nil; i++ {
 		if a := &due[i]; a.State == Open {
 			err = t.page(ctx, a)
@@ -188,23 +187,27 @@ func (t *transaction) pageDue(ctx context.Context) error {
 
 // noteFailures shows what could not be delivered, and goes on at once from a step that reached nobody.
 func (t *transaction) noteFailures(ctx context.Context) error {
-	failing, err := notify.TakeFailing(ctx, t.tx)
+	troubled, err := t.alerts(ctx, `WHERE `+notify.HasNewFailure+` ORDER BY rowid`+t.DB.LockingFree())
+	for i := 0; i < len(troubled) && err == nil; i++ {
+		err = t.noteFailuresOf(ctx, &troubled[i])
+	}
+	return err
+}
+
+func (t *transaction) noteFailuresOf(ctx context.Context, a *Alert) error {
+	failing, err := notify.TakeFailing(ctx, t.tx, a.ID)
+	if err != nil {
+		return err
+	}
+	all, err := notify.Deliveries(ctx, t.tx, a.ID)
 	if err != nil {
 		return err
 	}
 	for _, d := range failing {
-		a, err := registry.First(t.alerts(ctx, `WHERE id = ?`, d.AlertID))
-		if err != nil {
-			return err
+		if a.State == Open && a.paging.HasNext && d.Line == a.paging.Line && reachedNobody(slices.Clone(all), d.Line) {
+			t.dueIn(a, 0)
 		}
-		all, err := notify.Deliveries(ctx, t.tx, a.ID)
-		if err != nil {
-			return err
-		}
-		if a.State == Open && a.paging.HasNext && d.Line == a.paging.Line && reachedNobody(all, d.Line) {
-			t.dueIn(&a, 0)
-		}
-		if _, err := t.record(ctx, &a, eventFailing, fmt.Sprintf("%s to %s", d.Type, d.Name)); err != nil {
+		if _, err := t.record(ctx, a, eventFailing, fmt.Sprintf("%s to %s", d.Type, d.Name)); err != nil {
 			return err
 		}
 	}

@@ -24,7 +24,7 @@ const (
 func (t *transaction) keepReadings(ctx context.Context, a *Alert, boot string, to time.Time, episodeS int64) error {
 	from := to.Add(-time.Duration(min(episodeS+leadS, longestS)) * time.Second)
 	_, err := t.tx.ExecContext(ctx, `INSERT INTO alert_readings (alert_id, boot, from_at, to_at, asked_at, due_at) VALUES (?1, ?2, ?3, ?4, ?5, 0)
-		ON CONFLICT DO UPDATE SET (boot, from_at, to_at, asked_at, due_at) = (?2, ?3, ?4, ?5, 0)`, a.ID, boot, from.UnixMilli(), to.UnixMilli(), t.now.UnixMilli())
+		ON CONFLICT (alert_id) DO UPDATE SET (boot, from_at, to_at, asked_at, due_at) = (?2, ?3, ?4, ?5, 0)`, a.ID, boot, from.UnixMilli(), to.UnixMilli(), t.now.UnixMilli())
 	return err
 }
 
@@ -38,6 +38,11 @@ type keptReadings struct {
 
 // CopyReadings makes the copies that are due. It runs apart from [Engine.Tick], since no page may wait for the store.
 func (e *Engine) CopyReadings(ctx context.Context) error {
+	unlock, err := e.DB.TryLock(ctx, "copies")
+	if unlock == nil {
+		return err
+	}
+	defer unlock()
 	now := e.Now()
 	columns := func(k *keptReadings) []any {
 		return []any{
@@ -47,7 +52,7 @@ func (e *Engine) CopyReadings(ctx context.Context) error {
 	}
 	due, err := database.All(ctx, e.DB.Reader, columns, `
 		SELECT alert_id, org_id, device_id, coalesce(person_id, ?), r.boot, from_at, to_at, asked_at, readings
-		FROM alert_readings AS r INDEXED BY alert_readings_due JOIN alerts ON alerts.id = alert_id
+		FROM alert_readings AS r`+e.DB.Using("alert_readings_due")+`JOIN alerts ON alerts.id = alert_id
 		WHERE due_at IS NOT NULL AND due_at <= ? ORDER BY due_at LIMIT 100`, series.Nobody, now.UnixMilli())
 	for _, kept := range due {
 		if err == nil {

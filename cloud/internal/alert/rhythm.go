@@ -26,14 +26,10 @@ func (e *Engine) JudgeRhythm(ctx context.Context, r Rhythm) error {
 	if !r.Verdict.Lasting {
 		return nil
 	}
-	return e.commit(ctx, func(t *transaction) error {
-		j, err := newJudge(ctx, t, r.Device)
-		if err != nil {
-			return err
-		}
+	return e.judgeOne(ctx, r.Device, func(j *judge) error {
 		m := j.momentOf(r.Boot, r.Origin, int64(r.Verdict.ToS), r.At)
 		condition := rules.Condition{Rule: rules.Rule{Kind: rules.IrregularRhythm}, Holds: r.Verdict.Finding == rhythm.Irregular, SinceS: int64(r.Verdict.SinceS)}
-		for _, rule := range t.Registry.RulesFor(r.Device, m.person) {
+		for _, rule := range j.Registry.RulesFor(r.Device, m.person) {
 			if rule.Metric == rules.Irregular && rule.During.Includes(m.at.In(j.zone)) && rule.Severity.Exceeds(condition.Rule.Severity) {
 				condition.Rule = rule
 			}
@@ -58,12 +54,12 @@ type Variability struct {
 
 // NoteVariability adds to a driver's signs of fatigue, which the next reading judges.
 func (e *Engine) NoteVariability(ctx context.Context, v Variability) error {
-	return e.commit(ctx, func(t *transaction) error {
-		s, err := (&judge{transaction: t, device: v.Device}).loadStream(ctx, v.Boot)
+	return e.judgeOne(ctx, v.Device, func(j *judge) error {
+		s, err := j.loadStream(ctx, v.Boot)
 		if err != nil || len(s.lanes) == 0 {
 			return err
 		}
 		s.lanes[len(s.lanes)-1].Rules.NoteHRV(v.TimeS, v.RMSSDMS)
-		return s.saveLanes(ctx)
+		return nil
 	})
 }

@@ -3,6 +3,7 @@ package alert
 import (
 	"context"
 	"fmt"
+	"maps"
 	"slices"
 	"time"
 
@@ -15,49 +16,74 @@ import (
 // shortestSilence is the least that rules of one's own can wait.
 const shortestSilence = 10 * time.Second
 
-const darkAlertOfSite = `FROM alerts INDEXED BY alerts_by_site WHERE device_id IS NULL AND site_id = devices.site_id`
+// calm is a stretch of time in which no device can fall silent, so that a tick need not look at each.
+type calm struct{ from, to, listeningSince time.Time }
 
-// judgeSilence looks at each device that has sent data before, and none for a while.
-// Its silence counts from when the cloud could listen, and from when its site came back.
-func (t *transaction) judgeSilence(ctx context.Context, listeningSince time.Time) error {
+// quiet is a device that may count as silent from dueAt on.
+type quiet struct {
+	id           string
+	since, dueAt time.Time
+}
+
+// quietDevices gives those that have sent data before, and will have sent none for too long by a time.
+// Their silence counts from when the cloud could listen, and from when their site came back.
+func (t *transaction) quietDevices(ctx context.Context, listeningSince, by time.Time) ([]quiet, error) {
+	const ownSilence = `LIKE '%"` + string(rules.Silent) + `"%'`
+	const graverAt = `CAST(paging ->> 'graver_at_ms' AS BIGINT)`
+	silenceOf := `FROM alerts` + t.DB.Using("alerts_ongoing") + `WHERE ended_at IS NULL AND kind = ?5 AND device_id = `
+	darkAlertOfSite := `FROM alerts` + t.DB.Using("alerts_by_site") + `WHERE device_id IS NULL AND site_id = devices.site_id`
+	return database.All(ctx, t.tx, func(q *quiet) []any { return []any{&q.id, database.Time(&q.since), database.Time(&q.dueAt)} }, `
+		SELECT id, since, max(since + least_wait, coalesce((SELECT max(`+graverAt+`) `+silenceOf+`unheard.id), 0)) FROM (
+			SELECT id, max(max(last_seen_at, ?1), coalesce((SELECT max(ended_at) `+darkAlertOfSite+`), 0)) AS since,
+				iif(EXISTS (SELECT 1 FROM sites WHERE sites.id = site_id AND rules `+ownSilence+`) OR EXISTS (
+					SELECT 1 FROM assignments JOIN people ON people.id = person_id WHERE device_id = devices.id AND rules `+ownSilence+`), min(?3, ?4), ?3) AS least_wait
+			FROM devices WHERE last_seen_at <= ?2 - min(?3, ?4) AND revoked_at IS NULL AND NOT parked
+				AND NOT EXISTS (SELECT 1 `+silenceOf+`devices.id AND coalesce(`+graverAt+`, ?2 + 1) > ?2)
+				AND NOT EXISTS (SELECT 1 `+darkAlertOfSite+` AND ended_at IS NULL)
+		) AS unheard WHERE since + least_wait <= ?2`,
+		listeningSince.UnixMilli(), by.UnixMilli(), t.Registry.SilentAfter.Milliseconds(), shortestSilence.Milliseconds(), rules.DeviceSilent)
+}
+
+// judgeSilence is one process's at a time, so that a dark site gets one alert.
+func (e *Engine) judgeSilence(ctx context.Context, listeningSince time.Time) error {
 	if listeningSince.IsZero() {
 		return nil
 	}
-	type quiet struct {
-		id    string
-		since time.Time
-	}
-	candidates, err := database.All(ctx, t.tx, func(q *quiet) []any { return []any{&q.id, database.Time(&q.since)} }, `
-		SELECT id, max(last_seen_at, ?1, coalesce((SELECT max(ended_at) `+darkAlertOfSite+`), 0)) AS since FROM devices
-		WHERE last_seen_at <= ?2 - min(?3, ?4) AND revoked_at IS NULL AND NOT parked
-			AND NOT EXISTS (SELECT 1 FROM alerts INDEXED BY alerts_ongoing WHERE device_id = devices.id AND ended_at IS NULL AND kind = ?5
-				AND coalesce(paging ->> 'graver_at_ms', ?2 + 1) > ?2)
-			AND NOT EXISTS (SELECT 1 `+darkAlertOfSite+` AND ended_at IS NULL)
-			AND (since <= ?2 - ?3 OR (SELECT rules FROM sites WHERE sites.id = site_id) IS NOT NULL
-				OR EXISTS (SELECT 1 FROM assignments JOIN people ON people.id = person_id WHERE device_id = devices.id AND rules IS NOT NULL))`,
-		listeningSince.UnixMilli(), t.now.UnixMilli(), t.Registry.SilentAfter.Milliseconds(), shortestSilence.Milliseconds(), rules.DeviceSilent)
-	if err != nil {
-		return err
-	}
-	for _, q := range candidates {
-		device, err := t.Registry.Identify(ctx, q.id)
-		if err != nil {
-			return err
+	return e.commitIn(ctx, database.Unless("silence"), func(t *transaction) error {
+		if c := e.calm; c.listeningSince.Equal(listeningSince) && !t.now.Before(c.from) && t.now.Before(c.to) {
+			return nil
 		}
-		j, err := newJudge(ctx, t, device)
-		if err == nil && j.find(SiteDark) == nil {
-			err = j.judgeSilence(ctx, q.since)
+		ahead := calm{t.now, t.now.Add(min(t.Registry.SilentAfter, shortestSilence) / 2), listeningSince}
+		candidates, err := t.quietDevices(ctx, listeningSince, ahead.to)
+		since := map[string]time.Time{}
+		for _, q := range candidates {
+			if q.dueAt.Before(ahead.to) {
+				ahead.to = q.dueAt
+			}
+			if !q.dueAt.After(t.now) {
+				since[q.id] = q.since
+			}
 		}
 		if err != nil {
 			return err
 		}
-	}
-	return nil
+		if e.calm = ahead; len(since) == 0 {
+			return nil
+		}
+		return t.judgeEach(ctx, slices.Collect(maps.Keys(since)), func(j *judge) error {
+			if heardMeanwhile := j.device.LastSeen.After(since[j.device.ID]); heardMeanwhile || j.find(SiteDark) != nil {
+				return nil
+			}
+			return j.judgeSilence(ctx, since[j.device.ID])
+		})
+	})
 }
 
 func (j *judge) find(kind rules.Kind) *Alert {
-	if i := slices.IndexFunc(j.alerts, func(a *Alert) bool { return a.Kind == kind }); i >= 0 {
-		return j.alerts[i]
+	for _, a := range j.concerned() {
+		if a.Kind == kind && a.ongoing() {
+			return a
+		}
 	}
 	return nil
 }
@@ -133,16 +159,13 @@ func (j *judge) openIfDark(ctx context.Context, rule rules.Rule) (bool, error) {
 	}
 	a.Severity, a.episode.lastAt = rules.Critical, j.device.LastSeen
 	a.Summary = fmt.Sprintf("All %d devices have gone silent, so nobody there is being watched; check the power and the network", len(devices))
+	j.note(a)
 	return true, j.ask(ctx, a, eventOpened, "", j.now)
 }
 
 // Retire ends the silence of a device that has been revoked.
 func (e *Engine) Retire(ctx context.Context, device registry.Device) error {
-	return e.commit(ctx, func(t *transaction) error {
-		j, err := newJudge(ctx, t, device)
-		if err != nil {
-			return err
-		}
-		return j.endWhere(ctx, rules.DeviceSilent, t.now, func(*Alert) bool { return true })
+	return e.judgeOne(ctx, device, func(j *judge) error {
+		return j.endWhere(ctx, rules.DeviceSilent, j.now, func(*Alert) bool { return true })
 	})
 }

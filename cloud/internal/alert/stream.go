@@ -3,6 +3,8 @@ package alert
 import (
 	"context"
 	"encoding/json"
+	"maps"
+	"slices"
 	"time"
 
 	"github.com/farpulse/farpulse/cloud/internal/database"
@@ -15,13 +17,14 @@ const (
 	// patience is how long a message waits for an earlier one, and so the most that a lost message delays an alert.
 	patience = 15 * time.Second
 	maxHeld  = 1024
+	// clocksDiffer allows for another process whose clock is ahead.
+	clocksDiffer = 5 * time.Second
 )
 
 // stream feeds the messages of one boot to the rules in order, each once.
 type stream struct {
 	*judge
-	boot  string
-	lanes lanes
+	*storedStream
 }
 
 // advance takes messages in order of seq, and gives those that are new.
@@ -43,9 +46,6 @@ func (j *judge) advance(ctx context.Context, boot string, messages []wire.Data) 
 	if err := s.releaseHeld(ctx); err != nil {
 		return nil, err
 	}
-	if err := s.saveLanes(ctx); err != nil {
-		return nil, err
-	}
 	if err := j.saveResting(ctx); err != nil {
 		return nil, err
 	}
@@ -54,40 +54,28 @@ func (j *judge) advance(ctx context.Context, boot string, messages []wire.Data) 
 
 func lanesColumn(l *lanes) []any { return []any{database.JSON(l)} }
 
-func (j *judge) loadStream(ctx context.Context, boot string) (*stream, error) {
-	stored, err := database.All(ctx, j.tx, lanesColumn,
-		`SELECT lanes FROM streams WHERE device_id = ? AND boot = ?`, j.device.ID, boot)
-	if len(stored) == 0 {
-		return &stream{judge: j, boot: boot, lanes: newLanes()}, err
-	}
-	return &stream{judge: j, boot: boot, lanes: stored[0]}, err
-}
-
-func (s *stream) saveLanes(ctx context.Context) error {
-	text, err := json.Marshal(s.lanes.tidy())
-	if err != nil {
-		return err
-	}
-	_, err = s.tx.ExecContext(ctx, `INSERT OR REPLACE INTO streams (device_id, boot, lanes) VALUES (?, ?, ?)`, s.device.ID, s.boot, string(text))
-	return err
-}
-
 // offer judges a message if it is next in its lane, and holds it if it is early.
 func (s *stream) offer(ctx context.Context, message wire.Data) (isNew bool, err error) {
 	own := s.lanes.of(message.Seq)
 	if own == nil {
 		return false, nil
 	}
+	if message.Jump != nil && message.Seq != own.Next {
+		s.lanes.skipTo(message.Seq) // the edge sends the gap later, on purpose
+		if known := new(rules.State); len(message.Readings) > 0 && json.Unmarshal(message.Jump.Rules, known) == nil {
+			own.Rules = known // it has seen the gap, so a condition that began there holds at once
+		}
+	}
 	if message.Seq == own.Next {
 		own.Next++
 		return true, s.apply(ctx, own, message)
 	}
-	message.Phase, message.Health, message.Signal = nil, nil, nil
+	message.Phase, message.Health, message.Signal, s.mayHold = nil, nil, nil, true
 	text, err := json.Marshal(message)
 	if err != nil {
 		return false, err
 	}
-	result, err := s.tx.ExecContext(ctx, `INSERT OR IGNORE INTO held_messages (device_id, boot, seq, received_at, message) VALUES (?, ?, ?, ?, ?)`,
+	result, err := s.tx.ExecContext(ctx, `INSERT INTO held_messages (device_id, boot, seq, received_at, message) VALUES (?, ?, ?, ?, ?) ON CONFLICT DO NOTHING`,
 		s.device.ID, s.boot, message.Seq, s.now.UnixMilli(), string(text))
 	if err != nil {
 		return false, err
@@ -127,25 +115,47 @@ func (s *stream) apply(ctx context.Context, own *lane, message wire.Data) error 
 
 // resume lets a new boot go on from the device's last one, if that watched the same person a moment ago.
 func (s *stream) resume(ctx context.Context, own *lane, set []rules.Rule, m moment) error {
-	earlier, err := database.All(ctx, s.tx, lanesColumn, `SELECT lanes FROM streams WHERE device_id = ? AND boot != ? ORDER BY rowid DESC LIMIT 1`, s.device.ID, s.boot)
-	if len(earlier) == 0 || len(earlier[0]) == 0 {
+	const recentBoots = 8 // a backlog of older boots may have come since the last
+	earlier, err := database.All(ctx, s.tx, lanesColumn, `SELECT lanes FROM streams WHERE device_id = ? AND boot != ? ORDER BY rowid DESC LIMIT ?`,
+		s.device.ID, s.boot, recentBoots)
+	if err != nil {
 		return err
 	}
-	if last := earlier[0][len(earlier[0])-1]; last.Person != nil && *last.Person == m.person.PersonID && last.Origin == m.origin {
+	var last *lane
+	away := func(l *lane) time.Duration { return m.readAt.Sub(time.UnixMilli(l.AtMS)).Abs() }
+	for _, other := range slices.Concat(s.unstored(), earlier) {
+		if len(other) > 0 && (last == nil || away(other[len(other)-1]) < away(last)) {
+			last = other[len(other)-1]
+		}
+	}
+	if last != nil && last.Person != nil && *last.Person == m.person.PersonID && last.Origin == m.origin {
 		own.Rules = last.Rules.Resumed(set, (m.readAt.UnixMilli()-last.AtMS)/1000)
 	}
 	return nil
+}
+
+// unstored gives the lanes of the device's other boots in this transaction.
+func (s *stream) unstored() (others []lanes) {
+	for _, other := range s.touched {
+		if other.deviceID == s.device.ID && other.boot != s.boot {
+			others = append(others, other.lanes)
+		}
+	}
+	return others
 }
 
 // overdue is true of a held message that has waited enough, or since before the clock was set back.
 const overdue = `received_at NOT BETWEEN ? AND ?`
 
 func (t *transaction) overdueArgs() (int64, int64) {
-	return t.now.Add(-patience).UnixMilli() + 1, t.now.UnixMilli()
+	return t.now.Add(-patience).UnixMilli() + 1, t.now.Add(clocksDiffer).UnixMilli()
 }
 
 // releaseHeld judges the held messages whose turn has come or whose wait is over.
 func (s *stream) releaseHeld(ctx context.Context) error {
+	if !s.mayHold {
+		return nil
+	}
 	type waiting struct {
 		seq     uint64
 		overdue bool
@@ -189,25 +199,22 @@ func (s *stream) release(ctx context.Context, seq uint64) error {
 
 // judgeOverdue ends the wait of held messages in streams that send nothing more.
 func (t *transaction) judgeOverdue(ctx context.Context) error {
-	type name struct{ device, boot string }
 	from, to := t.overdueArgs()
-	streams, err := database.All(ctx, t.tx, func(n *name) []any { return []any{&n.device, &n.boot} },
+	streams, err := database.All(ctx, t.tx, func(n *streamName) []any { return []any{&n.deviceID, &n.boot} },
 		`SELECT DISTINCT device_id, boot FROM held_messages WHERE `+overdue, from, to)
-	if err != nil {
+	if len(streams) == 0 {
 		return err
 	}
+	boots := map[string][]string{}
 	for _, n := range streams {
-		device, err := t.Registry.Identify(ctx, n.device)
-		if err != nil {
-			return err
-		}
-		j, err := newJudge(ctx, t, device)
-		if err != nil {
-			return err
-		}
-		if _, err := j.advance(ctx, n.boot, nil); err != nil {
-			return err
-		}
+		boots[n.deviceID] = append(boots[n.deviceID], n.boot)
 	}
-	return nil
+	return t.judgeEach(ctx, slices.Collect(maps.Keys(boots)), func(j *judge) error {
+		for _, boot := range boots[j.device.ID] {
+			if _, err := j.advance(ctx, boot, nil); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
 }

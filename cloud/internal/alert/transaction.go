@@ -34,6 +34,7 @@ const (
 // transaction is one commit in the making, at one instant of the cloud's clock.
 type transaction struct {
 	*Config
+	docket
 	tx      *sql.Tx
 	now     time.Time
 	changed []Alert

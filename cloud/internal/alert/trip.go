@@ -30,7 +30,7 @@ func (e *Engine) Trips(ctx context.Context, devices []registry.Device) (map[stri
 		}
 	}
 	rows, err := database.All(ctx, e.DB.Reader, func(r *row) []any { return []any{&r.device, database.JSON(&r.lanes)} },
-		`SELECT device_id, lanes FROM json_each(?) CROSS JOIN streams ON device_id = key AND boot = value`, database.AsJSON(boots))
+		`SELECT device_id, lanes FROM json_each(?) CROSS JOIN streams WHERE device_id = key AND boot = value`, database.AsJSON(boots))
 	trips := map[string]*Trip{}
 	for _, r := range rows {
 		if len(r.lanes) > 0 {

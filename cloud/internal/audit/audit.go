@@ -2,8 +2,10 @@
 package audit
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
+	"math"
 	"sync"
 	"time"
 
@@ -13,7 +15,7 @@ import (
 
 const (
 	keptFor = 6 * 366 * 24 * time.Hour
-	// A look that is repeated within this time is recorded once.
+	// A look that is repeated within this time is recorded once by each process.
 	repeatsWithin = 5 * time.Minute
 	maxRecent     = 100_000
 )
@@ -51,10 +53,10 @@ func New(db *database.DB, now func() time.Time) *Log {
 // Record adds an entry, and drops some that are over six years old.
 func (l *Log) Record(ctx context.Context, e Entry) error {
 	now := l.now()
-	return l.db.Write(ctx, func(tx *sql.Tx) error {
+	return l.db.WriteIn(ctx, database.Beside(), func(tx *sql.Tx) error {
 		return database.Statements(ctx, tx,
 			[]any{now.Add(-keptFor).UnixMilli(), e.Org, now.UnixMilli(), e.ActorID, e.Actor, e.Address, e.Action, e.Target, e.PersonID, e.Status, e.Detail},
-			`DELETE FROM audit WHERE id IN (SELECT id FROM audit WHERE at < ?1 LIMIT 2)`,
+			`DELETE FROM audit WHERE id IN (SELECT id FROM audit WHERE at < ?1 ORDER BY at LIMIT 2`+l.db.LockingFree()+`)`,
 			`INSERT INTO audit (org_id, at, actor_id, actor, address, action, target, person_id, status, detail) VALUES (?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11)`)
 	})
 }
@@ -94,6 +96,6 @@ func (l *Log) List(ctx context.Context, org registry.Org, f Filter, limit int) (
 		return []any{&e.ID, database.Time(&e.At), &e.ActorID, &e.Actor, &e.Address, &e.Action, &e.Target, &e.PersonID, &e.Status, &e.Detail}
 	}
 	return database.All(ctx, l.db.Reader, columns, `SELECT id, at, actor_id, actor, address, action, target, person_id, status, detail FROM audit
-		WHERE org_id = ? AND id < coalesce(nullif(?, 0), 9e18) AND ? IN ('', actor_id) AND ? IN ('', person_id) ORDER BY id DESC LIMIT ?`,
-		org, f.Before, f.ActorID, f.PersonID, limit)
+		WHERE org_id = ? AND id < ? AND ? IN ('', actor_id) AND ? IN ('', person_id) ORDER BY id DESC LIMIT ?`,
+		org, cmp.Or(f.Before, math.MaxInt64), f.ActorID, f.PersonID, limit)
 }

@@ -79,10 +79,19 @@ func Contains(t testing.TB, text string, parts ...string) {
 	}
 }
 
+// OpenMain opens the main database of dir, on the engine that the tests run on.
+func OpenMain(t testing.TB, dir string) (*database.DB, error) {
+	t.Helper()
+	if OnPostgres() {
+		return database.OpenMainPostgres(t.Context(), PostgresOf(t, dir))
+	}
+	return database.OpenMain(t.Context(), dir)
+}
+
 // OpenDB opens the main database in dir until the test ends.
 func OpenDB(t testing.TB, dir string) *database.DB {
 	t.Helper()
-	db, err := database.OpenMain(t.Context(), dir)
+	db, err := OpenMain(t, dir)
 	OK(t, err)
 	t.Cleanup(func() { OK(t, db.Close()) })
 	return db

@@ -1,4 +1,4 @@
-// Package database opens SQLite files and brings their schemas up to date.
+// Package database opens SQLite files and PostgreSQL, brings their schemas up to date, and holds all in which the two differ.
 package database
 
 import (
@@ -12,8 +12,8 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/jackc/pgx/v5"
 	"github.com/pressly/goose/v3"
-	_ "modernc.org/sqlite" // the driver
 )
 
 const (
@@ -22,13 +22,16 @@ const (
 		"&_pragma=secure_delete(1)"
 )
 
-//go:embed migrations/*.sql
+//go:embed migrations/*.sql postgres/migrations/*.sql
 var mainMigrations embed.FS
 
-// DB is one SQLite file. It has one writer, as SQLite does, and a few readers.
+// DB is one SQLite file, with one writer and a few readers, or the same tables in PostgreSQL.
 type DB struct {
 	Reader *sql.DB
 	writer *sql.DB
+	// server is nil for SQLite.
+	server *pgx.ConnConfig
+	locks  locks
 }
 
 // OpenMain opens the file that holds devices, credentials, alerts and the outbox.
@@ -48,16 +51,16 @@ func Open(ctx context.Context, path string, migrations fs.FS) (*DB, error) {
 	}
 	source := "file:" + (&url.URL{Path: path}).EscapedPath() + "?" + pragmas
 	db := &DB{}
-	if db.writer, err = sql.Open("sqlite", source+"&_txlock=immediate"); err != nil {
+	if db.writer, err = openSQLitePool(source + "&_txlock=immediate"); err != nil {
 		return nil, err
 	}
-	if db.Reader, err = sql.Open("sqlite", source+"&_pragma=query_only(1)"); err != nil {
+	if db.Reader, err = openSQLitePool(source + "&_pragma=query_only(1)"); err != nil {
 		return nil, errors.Join(err, db.writer.Close())
 	}
 	db.writer.SetMaxOpenConns(1)
 	db.Reader.SetMaxOpenConns(maxReaders)
 	db.Reader.SetMaxIdleConns(maxReaders)
-	if err := db.migrate(ctx, migrations); err != nil {
+	if err := db.migrateSQLite(ctx, migrations); err != nil {
 		return nil, errors.Join(fmt.Errorf("the database %s %w", path, err), db.Close())
 	}
 	return db, nil
@@ -77,7 +80,7 @@ func createPrivate(path string) error {
 	return file.Close()
 }
 
-func (db *DB) migrate(ctx context.Context, migrations fs.FS) error {
+func (db *DB) migrateSQLite(ctx context.Context, migrations fs.FS) error {
 	folder, err := fs.Sub(migrations, "migrations")
 	if err != nil {
 		return err
@@ -86,26 +89,43 @@ func (db *DB) migrate(ctx context.Context, migrations fs.FS) error {
 	if err != nil {
 		return err
 	}
+	return migrate(ctx, provider, "restore it from a backup, or choose another --data", "check the disk's free space")
+}
+
+func migrate(ctx context.Context, provider *goose.Provider, readCure, writeCure string) error {
 	stored, known, err := provider.GetVersions(ctx)
 	if err != nil {
-		return fmt.Errorf("cannot be read: %w; restore it from a backup, or choose another --data", err)
+		return fmt.Errorf("cannot be read: %w; %s", err, readCure)
 	}
 	if stored > known {
 		return fmt.Errorf("has version %d, but this program reads up to %d; upgrade farpulse-cloud", stored, known)
 	}
 	if _, err := provider.Up(ctx); err != nil {
-		return fmt.Errorf("cannot be brought to version %d: %w; check the disk's free space", known, err)
+		return fmt.Errorf("cannot be brought to version %d: %w; %s", known, err, writeCure)
 	}
 	return nil
 }
 
-// Write runs change in one transaction, and commits it unless change fails.
+// Write runs change in one transaction, and commits it unless change fails. No other transaction of any process runs meanwhile.
 func (db *DB) Write(ctx context.Context, change func(*sql.Tx) error) error {
+	return db.WriteIn(ctx, Turn{}, change)
+}
+
+// WriteIn is [DB.Write] for what happens often, and so must not hold up every process.
+func (db *DB) WriteIn(ctx context.Context, turn Turn, change func(*sql.Tx) error) error {
+	if db.Shared() {
+		var cancel func()
+		ctx, cancel = context.WithTimeout(ctx, answerWithin)
+		defer cancel()
+	}
 	tx, err := db.writer.BeginTx(ctx, nil)
 	if err != nil {
 		return err
 	}
 	defer func() { _ = tx.Rollback() }() // does nothing after a commit
+	if come, err := db.await(ctx, tx, turn); !come {
+		return err
+	}
 	if err := change(tx); err != nil {
 		return err
 	}
@@ -118,8 +138,11 @@ func (db *DB) Exec(ctx context.Context, statement string, args ...any) error {
 	return err
 }
 
-// Scrub empties the write-ahead log, which still holds what has been deleted.
+// Scrub empties the write-ahead log, which still holds what has been deleted. PostgreSQL has no such step.
 func (db *DB) Scrub(ctx context.Context) error {
+	if db.Shared() {
+		return nil
+	}
 	var busy, pages, moved int
 	if err := db.writer.QueryRowContext(ctx, `PRAGMA wal_checkpoint(TRUNCATE)`).Scan(&busy, &pages, &moved); err != nil || busy == 0 {
 		return err
@@ -128,4 +151,6 @@ func (db *DB) Scrub(ctx context.Context) error {
 }
 
 // Close waits for running statements and closes the file.
-func (db *DB) Close() error { return errors.Join(db.Reader.Close(), db.writer.Close()) }
+func (db *DB) Close() error {
+	return errors.Join(db.locks.close(), db.Reader.Close(), db.writer.Close())
+}

@@ -9,7 +9,7 @@ import (
 func (db *DB) Key(ctx context.Context, name string) ([]byte, error) {
 	key := make([]byte, 32)
 	_, _ = rand.Read(key) // never fails
-	if err := db.Exec(ctx, `INSERT OR IGNORE INTO keys (name, secret) VALUES (?, ?)`, name, key); err != nil {
+	if err := db.Exec(ctx, `INSERT INTO keys (name, secret) VALUES (?, ?) ON CONFLICT DO NOTHING`, name, key); err != nil {
 		return nil, err
 	}
 	err := db.Reader.QueryRowContext(ctx, `SELECT secret FROM keys WHERE name = ?`, name).Scan(&key)

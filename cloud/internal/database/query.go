@@ -9,6 +9,9 @@ import (
 	"time"
 )
 
+// Listed is a subquery of the items of the next argument, which is a list given by [AsJSON].
+const Listed = ` (SELECT value FROM json_each(?)) `
+
 // Querier is a pool or a transaction.
 type Querier interface {
 	QueryContext(ctx context.Context, query string, args ...any) (*sql.Rows, error)
@@ -98,17 +101,11 @@ func Statements(ctx context.Context, tx *sql.Tx, args []any, statements ...strin
 
 // Each runs one statement for each row, with the arguments that cells gives.
 func Each[T any](ctx context.Context, tx *sql.Tx, statement string, rows []T, cells func(*T) []any) error {
-	prepared, err := tx.PrepareContext(ctx, statement)
-	if err != nil {
-		return err
+	if len(rows) == 0 {
+		return nil
 	}
-	defer func() { _ = prepared.Close() }() // the commit reports what matters
-	for i := range rows {
-		if _, err := prepared.ExecContext(ctx, cells(&rows[i])...); err != nil {
-			return err
-		}
-	}
-	return nil
+	_, err := tx.ExecContext(ctx, statement, manyRows{len(rows), func(row int) []any { return cells(&rows[row]) }})
+	return err
 }
 
 // Counts runs a query that gives a name and a count. Each of names is there, with 0 if it has no row.

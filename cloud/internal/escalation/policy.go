@@ -106,7 +106,7 @@ func (r *Roster) SavePolicy(ctx context.Context, org registry.Org, p Policy) (Po
 		}
 		p.ID = cmp.Or(p.ID, registry.NewID("e"))
 		_, err = tx.ExecContext(ctx, `INSERT INTO policies (id, org_id, site_id, person_id, settings) VALUES (?1, ?2, nullif(?3, ''), nullif(?4, ''), ?5)
-			ON CONFLICT DO UPDATE SET (site_id, person_id, settings) = (nullif(?3, ''), nullif(?4, ''), ?5) WHERE org_id = ?2`,
+			ON CONFLICT (id) DO UPDATE SET (site_id, person_id, settings) = (nullif(?3, ''), nullif(?4, ''), ?5) WHERE policies.org_id = ?2`,
 			p.ID, org, p.SiteID, p.PersonID, database.AsJSON(p.Settings))
 		return err
 	})

@@ -35,7 +35,8 @@ func (s *Store) planBackfill(ctx context.Context) error {
 		stretches = append(stretches, stretch{p, span{0, nowMS - recentMS}}, stretch{p, span{nowMS - recentMS, nowMS + maxAheadMS}})
 	}
 	return s.db.Write(ctx, func(tx *sql.Tx) error {
-		if _, err := tx.ExecContext(ctx, `INSERT INTO begun VALUES (?)`, nowMS); err != nil {
+		first, err := database.All(ctx, tx, database.OneColumn[int64], `INSERT INTO begun SELECT ? WHERE NOT EXISTS (SELECT 1 FROM begun) RETURNING at`, nowMS)
+		if len(first) == 0 {
 			return err
 		}
 		return database.Each(ctx, tx, `INSERT INTO backfill (org_id, person_id, from_at, to_at) VALUES (?, ?, ?, ?)`, stretches,
@@ -52,6 +53,11 @@ func (s *Store) backfill(ctx context.Context) (more bool, err error) {
 		return false, err
 	}
 	t := due[0]
+	unlock, err := s.db.TryLock(ctx, t.lockName())
+	if unlock == nil {
+		return false, err
+	}
+	defer unlock()
 	const itself = ` WHERE ` + ofPerson + ` AND to_at = ?3`
 	hourStartMS, err := s.firstHour(ctx, t)
 	if err == nil && hourStartMS >= t.toMS {
@@ -64,7 +70,7 @@ func (s *Store) backfill(ctx context.Context) (more bool, err error) {
 	if err != nil {
 		return false, errors.Join(err, s.db.Exec(ctx, `UPDATE backfill SET due_at = ?4`+itself, t.Org, t.ID, t.toMS, nowMS+retryMS))
 	}
-	return true, s.db.Write(ctx, func(tx *sql.Tx) error {
+	return true, s.db.WriteIn(ctx, database.Beside(), func(tx *sql.Tx) error {
 		if _, err := tx.ExecContext(ctx, `UPDATE backfill SET from_at = ?4`+itself, t.Org, t.ID, t.toMS, hourStartMS+hourMS); err != nil {
 			return err
 		}

@@ -156,10 +156,12 @@ func erasure(r *rig) {
 	r.roll()
 	r.send(60, 5, 60)
 	ct.OK(r.t, r.Erase(r.t.Context(), org, r.person.ID, ct.Must(r.registry.Stays(r.t.Context(), org, r.person.ID))))
-	ct.OK(r.t, r.Close()) // reading an open database's file would drop its locks
-	file := string(ct.Must(os.ReadFile(filepath.Join(r.dir, "history.db"))))
-	r.restart("")
-	ct.Equal(r.t, "who is in the file", []bool{strings.Contains(file, r.person.ID), strings.Contains(file, other.ID)}, []bool{false, true})
+	if !ct.OnPostgres() {
+		ct.OK(r.t, r.Close()) // reading an open database's file would drop its locks
+		file := string(ct.Must(os.ReadFile(filepath.Join(r.dir, "history.db"))))
+		r.restart("")
+		ct.Equal(r.t, "who is in the file", []bool{strings.Contains(file, r.person.ID), strings.Contains(file, other.ID)}, []bool{false, true})
+	}
 	r.expect()
 	ct.Equal(r.t, "someone else's hours", r.stored(other, hourMS), []string{"22:00:00 1 s 70<70<70"})
 }

@@ -1,8 +1,11 @@
 package history
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
+	"math"
+	"slices"
 	"sync"
 	"time"
 
@@ -14,6 +17,8 @@ import (
 const (
 	// settleMS after its end, a live device's minute has arrived whole.
 	settleMS = 3000
+	// clocksDifferMS is the most by which the clocks of two processes may.
+	clocksDifferMS = 1000
 	// maxRemembered bounds a cache. A mark that is forgotten is only stored once more.
 	maxRemembered = 100_000
 )
@@ -22,6 +27,15 @@ const (
 type mark struct {
 	Person
 	atMS int64
+}
+
+func (m mark) compare(other mark) int {
+	return cmp.Or(cmp.Compare(m.ID, other.ID), cmp.Compare(m.atMS, other.atMS))
+}
+
+// dueMS is at once for a backlog, and within a minute for a clock that is ahead.
+func (m mark) dueMS(nowMS int64) int64 {
+	return min(max(m.atMS+minuteMS+settleMS, nowMS), nowMS+minuteMS+settleMS)
 }
 
 type markSet map[mark]bool
@@ -40,35 +54,49 @@ func ceiling(value, step int64) int64 { return floor(value+step-1, step) }
 type writes struct {
 	mu       sync.Mutex
 	underWay map[mark]int
-	// marked holds marks that are stored, and that no roll-up has claimed since.
-	marked markSet
+	// marked holds marks that are stored, and that no roll-up here has claimed since. Each is sure to stay until its time.
+	marked map[mark]int64
 }
 
-// begin gives the marks that must be stored.
-func (w *writes) begin(marks markSet) (missing []mark) {
+func (w *writes) begin(marks markSet) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	for m := range marks {
-		if w.underWay[m]++; !w.marked[m] {
+		w.underWay[m]++
+	}
+}
+
+func (w *writes) end(marks markSet) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	for m := range marks {
+		if w.underWay[m]--; w.underWay[m] == 0 {
+			delete(w.underWay, m)
+		}
+	}
+}
+
+// missing gives the marks that must be stored, in the order in which all processes lock them.
+func (w *writes) missing(marks markSet, nowMS int64) (missing []mark) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	for m := range marks {
+		if untilMS, known := w.marked[m]; !known || untilMS <= nowMS {
 			missing = append(missing, m)
 		}
 	}
+	slices.SortFunc(missing, mark.compare)
 	return missing
 }
 
-func (w *writes) end(marks markSet, stored []mark) {
+func (w *writes) remember(stored []mark, untilMS func(mark) int64) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	if len(w.marked) > maxRemembered {
 		clear(w.marked)
 	}
 	for _, m := range stored {
-		w.marked[m] = true
-	}
-	for m := range marks {
-		if w.underWay[m]--; w.underWay[m] == 0 {
-			delete(w.underWay, m)
-		}
+		w.marked[m] = untilMS(m)
 	}
 }
 
@@ -83,26 +111,39 @@ func (w *writes) claim(m mark) bool {
 	return true
 }
 
-// marking runs write once the marks are durable.
+// marking runs write once the marks are durable. Another process knows of no write under way here,
+// and takes any mark that is due, so such a mark is stored again afterwards.
 func (s *Store) marking(ctx context.Context, marks markSet, write func() error) error {
-	missing := s.writes.begin(marks)
-	if err := s.storeMarks(ctx, missing); err != nil {
-		s.writes.end(marks, nil)
+	s.writes.begin(marks)
+	defer s.writes.end(marks)
+	if err := s.storeMarks(ctx, marks); err != nil {
 		return err
 	}
-	defer s.writes.end(marks, missing)
-	return write()
+	err := write()
+	if s.db.Shared() {
+		err = cmp.Or(s.storeMarks(ctx, marks), err)
+	}
+	return err
 }
 
-func (s *Store) storeMarks(ctx context.Context, marks []mark) error {
-	if len(marks) == 0 {
+func (s *Store) storeMarks(ctx context.Context, marks markSet) error {
+	nowMS := s.now().UnixMilli()
+	missing := s.writes.missing(marks, nowMS)
+	if len(missing) == 0 {
 		return nil
 	}
-	nowMS := s.now().UnixMilli()
-	return s.db.Write(ctx, func(tx *sql.Tx) error {
-		return database.Each(ctx, tx, `INSERT INTO marks VALUES (?, ?, ?, 1, ?) ON CONFLICT DO UPDATE SET version = version + 1`, marks, func(m *mark) []any {
-			// A backlog is due at once, and a clock that is ahead within a minute.
-			return []any{m.Org, m.ID, m.atMS, min(max(m.atMS+minuteMS+settleMS, nowMS), nowMS+minuteMS+settleMS)}
-		})
+	err := s.db.WriteIn(ctx, database.Beside(), func(tx *sql.Tx) error {
+		return database.Each(ctx, tx, `INSERT INTO marks VALUES (?1, ?2, ?3, 1, ?4) ON CONFLICT (org_id, person_id, at)
+			DO UPDATE SET version = marks.version + 1, due_at = iif(?4 > ?5, max(marks.due_at, ?4), marks.due_at)`,
+			missing, func(m *mark) []any { return []any{m.Org, m.ID, m.atMS, m.dueMS(nowMS), nowMS} })
 	})
+	if err == nil {
+		s.writes.remember(missing, func(m mark) int64 {
+			if s.db.Shared() {
+				return m.dueMS(nowMS) - clocksDifferMS
+			}
+			return math.MaxInt64
+		})
+	}
+	return err
 }

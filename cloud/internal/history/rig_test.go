@@ -62,7 +62,7 @@ type rig struct {
 
 func newRig(t *testing.T, raw series.Store) *rig {
 	r := &rig{t: t, dir: t.TempDir(), clock: new(ct.Clock), series: &hooked{Store: raw}}
-	r.Store = ct.Must(Open(t.Context(), r.dir, r.series, registry.New(ct.OpenDB(t, r.dir), r.clock.Now), r.clock.Now))
+	r.Store = r.open(registry.New(ct.OpenDB(t, r.dir), r.clock.Now))
 	t.Cleanup(func() { ct.OK(t, errors.Join(r.Close(), raw.Close())) })
 	return r
 }
@@ -86,13 +86,23 @@ func (r *rig) newcomer() (registry.Device, Person) {
 
 // restart forgets all that is not on disk, and removes the files of the pattern, if there is one.
 func (r *rig) restart(pattern string) {
+	if pattern != "" && ct.OnPostgres() {
+		ct.OK(r.t, r.db.Exec(r.t.Context(), `DROP TABLE minutes, hours, marks, backfill, begun, history_version`))
+	}
 	ct.OK(r.t, r.Close())
 	if pattern != "" {
 		for _, file := range ct.Must(filepath.Glob(filepath.Join(r.dir, pattern))) {
 			ct.OK(r.t, os.Remove(file))
 		}
 	}
-	r.Store = ct.Must(Open(r.t.Context(), r.dir, r.series, r.registry, r.clock.Now))
+	r.Store = r.open(r.registry)
+}
+
+func (r *rig) open(people *registry.Registry) *Store {
+	if ct.OnPostgres() {
+		return ct.Must(OpenPostgres(r.t.Context(), ct.PostgresOf(r.t, r.dir), r.series, people, r.clock.Now))
+	}
+	return ct.Must(Open(r.t.Context(), r.dir, r.series, people, r.clock.Now))
 }
 
 // batch holds a reading for each of count seconds from At(fromS) on.

@@ -1,7 +1,6 @@
 package history
 
 import (
-	"cmp"
 	"context"
 	"database/sql"
 	"errors"
@@ -17,6 +16,8 @@ import (
 const (
 	// minutesAtOnce keeps a transaction short, since a new mark waits for it.
 	minutesAtOnce = 60
+	// mostProcesses can sum up at the same time.
+	mostProcesses = 32
 	rowsPerPage   = 5000
 	// retryMS after a failure lets other people's minutes go first.
 	retryMS = 30_000
@@ -71,6 +72,8 @@ type storedMark struct {
 	version int64
 }
 
+const selectMarks = `SELECT org_id, person_id, at, version FROM marks WHERE `
+
 func markColumns(m *storedMark) []any { return []any{&m.Org, &m.ID, &m.atMS, &m.version} }
 
 // job is a run of one person's marked minutes.
@@ -84,7 +87,7 @@ type job struct {
 
 // sumUp reads the series for marks, a run of minutes at a time. It ends with the first job that fails.
 func (s *Store) sumUp(ctx context.Context, marks []storedMark) (jobs []*job) {
-	slices.SortFunc(marks, func(a, b storedMark) int { return cmp.Or(cmp.Compare(a.ID, b.ID), cmp.Compare(a.atMS, b.atMS)) })
+	slices.SortFunc(marks, func(a, b storedMark) int { return a.compare(b.mark) })
 	for _, m := range marks {
 		if last := len(jobs) - 1; last < 0 || jobs[last].Person != m.Person || jobs[last].toMS != m.atMS {
 			jobs = append(jobs, &job{Person: m.Person, span: span{fromMS: m.atMS}})
@@ -104,10 +107,9 @@ func (s *Store) sumUp(ctx context.Context, marks []storedMark) (jobs []*job) {
 
 // Roll sums up some minutes that are due or, if there are none, an hour of an earlier release. It reports whether more may wait.
 func (s *Store) Roll(ctx context.Context) (more bool, err error) {
-	s.rolling.Lock()
-	defer s.rolling.Unlock()
 	nowMS := s.now().UnixMilli()
-	due, err := database.All(ctx, s.db.Reader, markColumns, `SELECT org_id, person_id, at, version FROM marks WHERE `+isDue+` LIMIT ?2`, nowMS, minutesAtOnce)
+	due, unlock, err := s.lockDue(ctx, nowMS)
+	defer unlock()
 	if err != nil {
 		return false, err
 	}
@@ -115,7 +117,7 @@ func (s *Store) Roll(ctx context.Context) (more bool, err error) {
 		return s.backfill(ctx)
 	}
 	jobs := s.sumUp(ctx, due)
-	err = s.db.Write(ctx, func(tx *sql.Tx) error {
+	err = s.db.WriteIn(ctx, database.Beside(), func(tx *sql.Tx) error {
 		for _, j := range jobs {
 			if err := j.finish(ctx, tx, nowMS); err != nil {
 				return err
@@ -125,6 +127,41 @@ func (s *Store) Roll(ctx context.Context) (more bool, err error) {
 	})
 	err = errors.Join(err, jobs[len(jobs)-1].err)
 	return err == nil, err
+}
+
+// lockDue gives marks that are due, of people whom nobody else is summing up.
+func (s *Store) lockDue(ctx context.Context, nowMS int64) (due []storedMark, unlock func(), err error) {
+	var unlocks []func()
+	unlock = func() {
+		for _, unlockOne := range unlocks {
+			unlockOne()
+		}
+	}
+	considered := minutesAtOnce
+	if s.db.Shared() {
+		considered *= mostProcesses
+	}
+	candidates, err := database.All(ctx, s.db.Reader, markColumns, selectMarks+isDue+` LIMIT ?2`, nowMS, considered)
+	var people, orgs []string
+	locked, count := map[Person]bool{}, 0
+	for i := 0; i < len(candidates) && count < minutesAtOnce && err == nil; i++ {
+		p := candidates[i].Person
+		if _, tried := locked[p]; !tried {
+			var unlockOne func()
+			unlockOne, err = s.db.TryLock(ctx, p.lockName())
+			if locked[p] = unlockOne != nil; locked[p] {
+				unlocks, people, orgs = append(unlocks, unlockOne), append(people, p.ID), append(orgs, string(p.Org))
+			}
+		}
+		if locked[p] {
+			count++
+		}
+	}
+	if err == nil && count > 0 { // anew, since only whoever has the lock can rely on a version
+		due, err = database.All(ctx, s.db.Reader, markColumns, selectMarks+isDue+` AND org_id IN`+database.Listed+`AND person_id IN`+database.Listed+`LIMIT ?`,
+			nowMS, database.AsJSON(orgs), database.AsJSON(people), minutesAtOnce)
+	}
+	return due, unlock, err
 }
 
 func (j *job) finish(ctx context.Context, tx *sql.Tx, nowMS int64) error {
@@ -143,9 +180,12 @@ func (j *job) finish(ctx context.Context, tx *sql.Tx, nowMS int64) error {
 // any out of date. It leaves the marks to [Store.Roll], so that a page that polls costs ingest nothing.
 func (s *Store) refresh(ctx context.Context, p Person, within span) (incomplete bool, err error) {
 	const mostMinutes = 180
-	s.rolling.Lock()
-	defer s.rolling.Unlock()
-	marks, err := database.All(ctx, s.db.Reader, markColumns, `SELECT org_id, person_id, at, version FROM marks WHERE `+inRange+` ORDER BY at DESC LIMIT ?5`,
+	unlock, err := s.lock(ctx, p)
+	if err != nil {
+		return false, err
+	}
+	defer unlock()
+	marks, err := database.All(ctx, s.db.Reader, markColumns, selectMarks+inRange+` ORDER BY at DESC LIMIT ?5`,
 		p.Org, p.ID, floor(within.fromMS, minuteMS), within.toMS, mostMinutes+1)
 	if err != nil {
 		return false, err
@@ -164,13 +204,16 @@ func (s *Store) refresh(ctx context.Context, p Person, within span) (incomplete 
 }
 
 func (s *Store) save(ctx context.Context, p Person, minutes []timeline.Minute) error {
-	return s.db.Write(ctx, func(tx *sql.Tx) error { return saveMinutes(ctx, tx, p, minutes) })
+	return s.db.WriteIn(ctx, database.Beside(), func(tx *sql.Tx) error { return saveMinutes(ctx, tx, p, minutes) })
 }
 
 // Import stores minutes, in order of time, whose readings the series does not hold: as if those had expired.
 func (s *Store) Import(ctx context.Context, p Person, minutes []timeline.Minute) error {
-	s.rolling.Lock()
-	defer s.rolling.Unlock()
+	unlock, err := s.lock(ctx, p)
+	if err != nil {
+		return err
+	}
+	defer unlock()
 	return s.save(ctx, p, minutes)
 }
 

@@ -94,12 +94,16 @@ func (s *Store) sums(ctx context.Context, p Person, within span, stepMS int64) (
 		fmt.Sprintf(`SELECT at - at %% ?5, %s FROM %s WHERE %s GROUP BY 1 ORDER BY 1`, summarySums, table, inRange), p.Org, p.ID, within.fromMS, within.toMS, stepMS)
 }
 
+func replacing(names string) string {
+	return ` ON CONFLICT (org_id, person_id, at) DO UPDATE SET (` + names + `) = (excluded.` + strings.Join(strings.Fields(names), " excluded.") + `)`
+}
+
 // saveMinutes takes them in order of time. The series only grows until something
 // expires it, so a minute that has lost seconds there keeps its roll-up.
 func saveMinutes(ctx context.Context, tx *sql.Tx, p Person, minutes []timeline.Minute) error {
 	const columns = 24
-	insert := `INSERT OR REPLACE INTO minutes SELECT ?1, ?2, ?3, ?4, ?5` + strings.Repeat(", ?", columns-5) +
-		` WHERE ?5 >= coalesce((SELECT seen_s FROM minutes WHERE ` + ofPerson + ` AND at = ?3), 0)`
+	insert := `INSERT INTO minutes VALUES (?` + strings.Repeat(", ?", columns-1) + `)` + replacing(summaryNames+`, seconds, devices`) +
+		` WHERE excluded.seen_s >= minutes.seen_s`
 	if err := database.Each(ctx, tx, insert, minutes, func(m *timeline.Minute) []any { return minuteCells(p, m) }); err != nil {
 		return err
 	}
@@ -107,6 +111,6 @@ func saveMinutes(ctx context.Context, tx *sql.Tx, p Person, minutes []timeline.M
 	for i := range minutes {
 		hoursMS = append(hoursMS, floor(minutes[i].Time.UnixMilli(), hourMS))
 	}
-	return database.Each(ctx, tx, `INSERT OR REPLACE INTO hours SELECT ?1, ?2, ?3, `+summarySums+` FROM minutes WHERE `+inRange, slices.Compact(hoursMS),
+	return database.Each(ctx, tx, `INSERT INTO hours SELECT ?1, ?2, ?3, `+summarySums+` FROM minutes WHERE `+inRange+replacing(summaryNames), slices.Compact(hoursMS),
 		func(atMS *int64) []any { return []any{p.Org, p.ID, *atMS, *atMS + hourMS} })
 }

@@ -9,7 +9,6 @@ import (
 	"embed"
 	"errors"
 	"path/filepath"
-	"sync"
 	"time"
 
 	"github.com/farpulse/farpulse/cloud/internal/database"
@@ -18,7 +17,7 @@ import (
 	"github.com/farpulse/farpulse/cloud/internal/series"
 )
 
-//go:embed migrations/*.sql
+//go:embed migrations/*.sql postgres/migrations/*.sql
 var migrations embed.FS
 
 const (
@@ -35,6 +34,14 @@ type Person struct {
 	ID  string
 }
 
+// lockName names the lock that is held from reading a person's series to storing its sums,
+// so that no older sum replaces a newer one, or outlives an erasure.
+func (p Person) lockName() string { return "person " + p.ID }
+
+func (s *Store) lock(ctx context.Context, p Person) (unlock func(), err error) {
+	return s.db.Lock(ctx, p.lockName())
+}
+
 // Store is a [series.Store] that keeps roll-ups of all that is written through it. It is safe for concurrent use.
 type Store struct {
 	series.Store
@@ -42,8 +49,6 @@ type Store struct {
 	registry *registry.Registry
 	now      func() time.Time
 	writes   writes
-	// rolling is held from reading the series to storing its sums, so that no older sum replaces a newer one, or outlives an erasure.
-	rolling sync.Mutex
 }
 
 // Open takes over the series, and closes it in the end, or at once if it fails.
@@ -52,7 +57,25 @@ func Open(ctx context.Context, dataDir string, raw series.Store, people *registr
 	if err != nil {
 		return nil, errors.Join(err, raw.Close())
 	}
-	s := &Store{Store: raw, db: db, registry: people, now: now, writes: writes{underWay: map[mark]int{}, marked: map[mark]bool{}}}
+	return start(ctx, db, raw, people, now)
+}
+
+// OpenPostgres is [Open] in the PostgreSQL that holds the main database.
+func OpenPostgres(ctx context.Context, url string, raw series.Store, people *registry.Registry, now func() time.Time) (*Store, error) {
+	db, err := OpenPostgresTables(ctx, url)
+	if err != nil {
+		return nil, errors.Join(err, raw.Close())
+	}
+	return start(ctx, db, raw, people, now)
+}
+
+// OpenPostgresTables makes or opens the tables, and puts nothing into them.
+func OpenPostgresTables(ctx context.Context, url string) (*database.DB, error) {
+	return database.OpenPostgres(ctx, url, "history", migrations)
+}
+
+func start(ctx context.Context, db *database.DB, raw series.Store, people *registry.Registry, now func() time.Time) (*Store, error) {
+	s := &Store{Store: raw, db: db, registry: people, now: now, writes: writes{underWay: map[mark]int{}, marked: map[mark]int64{}}}
 	if err := s.planBackfill(ctx); err != nil {
 		return nil, errors.Join(err, s.Close())
 	}
@@ -86,12 +109,15 @@ func (s *Store) Erase(ctx context.Context, org registry.Org, person string, stay
 
 func (s *Store) eraseRollUps(ctx context.Context, p Person) error {
 	const rowsAtOnce = 2000 // ingest may wait for each transaction
-	s.rolling.Lock()
-	defer s.rolling.Unlock()
+	unlock, err := s.lock(ctx, p)
+	if err != nil {
+		return err
+	}
+	defer unlock()
 	for _, table := range []string{"marks", "minutes", "hours"} {
 		for {
 			var last *int64
-			err := s.db.Reader.QueryRowContext(ctx, `SELECT max(at) FROM (SELECT at FROM `+table+` WHERE `+ofPerson+` ORDER BY at LIMIT ?3)`, p.Org, p.ID, rowsAtOnce).Scan(&last)
+			err := s.db.Reader.QueryRowContext(ctx, `SELECT max(at) FROM (SELECT at FROM `+table+` WHERE `+ofPerson+` ORDER BY at LIMIT ?3) AS first`, p.Org, p.ID, rowsAtOnce).Scan(&last)
 			if err == nil && last == nil {
 				break
 			}

@@ -36,21 +36,17 @@ type refusal struct {
 
 // sort verifies and validates a batch, and groups it by device.
 func (in *Ingester) sort(ctx context.Context, batch []envelope) ([]*parcel, error) {
-	var parcels []*parcel
-	byTopic := map[string]*parcel{}
+	parcels, err := in.identify(ctx, batch)
+	if err != nil {
+		return nil, err
+	}
+	byDevice := make(map[string]*parcel, len(parcels))
+	for _, p := range parcels {
+		byDevice[p.device.ID] = p
+	}
 	for _, message := range batch {
-		p, known := byTopic[message.topic]
-		if !known {
-			id, _ := wire.DeviceOfDataTopic(message.topic)
-			device, err := in.Registry.Identify(ctx, id)
-			if err == nil {
-				p = &parcel{device: device, key: device.Secret.SigningKey()}
-				parcels = append(parcels, p)
-			} else if !errors.Is(err, registry.ErrNotFound) {
-				return nil, err
-			}
-			byTopic[message.topic] = p
-		}
+		id, _ := wire.DeviceOfDataTopic(message.topic)
+		p := byDevice[id]
 		if p == nil {
 			in.complain(unverified, 1, "ignored a message from an unknown device; the edge needs an enrolment code from this cloud",
 				"topic", brief(message.topic))
@@ -65,6 +61,21 @@ func (in *Ingester) sort(ctx context.Context, batch []envelope) ([]*parcel, erro
 	return parcels, nil
 }
 
+// identify gives an empty parcel for each known device of a batch.
+func (in *Ingester) identify(ctx context.Context, batch []envelope) ([]*parcel, error) {
+	ids := make([]string, len(batch))
+	for i, message := range batch {
+		ids[i], _ = wire.DeviceOfDataTopic(message.topic)
+	}
+	slices.Sort(ids)
+	devices, err := in.Registry.IdentifyAll(ctx, slices.Compact(ids))
+	parcels := make([]*parcel, len(devices))
+	for i := range devices {
+		parcels[i] = &parcel{device: devices[i], key: devices[i].Secret.SigningKey()}
+	}
+	return parcels, err
+}
+
 func (in *Ingester) open(p *parcel, message envelope) {
 	if err := cmp.Or(p.device.Admits(in.Now()), wire.Verify(message.payload, message.topic, p.key)); err != nil {
 		in.complain(unverified, 1, "ignored a malformed or unsigned message; only farpulse-edge, with this device's enrolment code, should publish here",
@@ -77,6 +88,10 @@ func (in *Ingester) open(p *parcel, message envelope) {
 	}
 	if err != nil {
 		in.refuse(p, data, err)
+		return
+	}
+	if data.AsksTime {
+		in.answer(p, data.Boot, wire.Ack{})
 		return
 	}
 	if data.ReportFault != nil {

@@ -132,7 +132,7 @@ func (o *Outbox) SaveChannel(ctx context.Context, org registry.Org, c Channel) (
 			c.ID = registry.NewID("c")
 		}
 		return database.Statements(ctx, tx, []any{c.ID, org, database.AsJSON(c.Settings)},
-			`INSERT INTO channels (id, org_id, settings) VALUES (?1, ?2, ?3) ON CONFLICT DO UPDATE SET settings = ?3 WHERE org_id = ?2`,
+			`INSERT INTO channels (id, org_id, settings) VALUES (?1, ?2, ?3) ON CONFLICT (id) DO UPDATE SET settings = ?3 WHERE channels.org_id = ?2`,
 			`UPDATE deliveries SET due_at = 0 WHERE due_at IS NOT NULL AND channel_id = ?1`)
 	})
 	return c, err
@@ -141,7 +141,7 @@ func (o *Outbox) SaveChannel(ctx context.Context, org registry.Org, c Channel) (
 // RemoveChannel refuses while a policy uses the channel.
 func (o *Outbox) RemoveChannel(ctx context.Context, org registry.Org, id string) error {
 	users, err := database.All(ctx, o.DB.Reader, database.OneColumn[string], `SELECT settings ->> 'name' FROM policies
-		WHERE org_id = ? AND EXISTS (SELECT 1 FROM json_tree(settings) WHERE key = 'channel_id' AND value = ?)`, org, id)
+		WHERE org_id = ? AND replace(settings, ?, '') != settings ORDER BY rowid`, org, `"channel_id":"`+id+`"`)
 	if err != nil || len(users) > 0 {
 		return cmp.Or(err, registry.Refuse("these policies use the channel: %q; change them first", users))
 	}

@@ -108,13 +108,16 @@ func Deliveries(ctx context.Context, from database.Querier, alertID string) ([]D
 	return database.All(ctx, from, deliveryColumns, selectDeliveries+`WHERE alert_id = ? ORDER BY d.id`, alertID)
 }
 
-// TakeFailing gives the deliveries that have begun to fail since it was last called.
-func TakeFailing(ctx context.Context, tx *sql.Tx) ([]Delivery, error) {
-	failing, err := database.All(ctx, tx, deliveryColumns, selectDeliveries+`WHERE trouble = 1 ORDER BY d.id`)
-	if err == nil && len(failing) > 0 {
-		_, err = tx.ExecContext(ctx, `UPDATE deliveries SET trouble = 2 WHERE trouble = 1`)
+// HasNewFailure is the condition of the alerts for which [TakeFailing] gives something.
+const HasNewFailure = `id IN (SELECT alert_id FROM deliveries WHERE trouble = 1)`
+
+// TakeFailing gives the deliveries of an alert that have begun to fail since it was last called.
+func TakeFailing(ctx context.Context, tx *sql.Tx, alertID string) ([]Delivery, error) {
+	failing, err := database.All(ctx, tx, deliveryColumns, selectDeliveries+`WHERE alert_id = ? AND trouble = 1 ORDER BY d.id`, alertID)
+	if err != nil {
+		return nil, err
 	}
-	return failing, err
+	return failing, database.Each(ctx, tx, `UPDATE deliveries SET trouble = 2 WHERE id = ? AND trouble = 1`, failing, func(d *Delivery) []any { return []any{d.ID} })
 }
 
 // Public leaves out the path of the operator's webhook, which may hold a secret.

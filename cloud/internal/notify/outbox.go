@@ -5,6 +5,7 @@ import (
 	"context"
 	"crypto/tls"
 	"crypto/x509"
+	"fmt"
 	"log/slog"
 	"net/http"
 	"slices"
@@ -121,13 +122,11 @@ func (o *Outbox) Flush(ctx context.Context) error {
 func (o *Outbox) dispatch(ctx context.Context) (started int, err error) {
 	o.mu.Lock() // so that no sender ends between the query and the start
 	defer o.mu.Unlock()
-	now := o.Now()
-	// A due time beyond the slowest retry means that the clock was set back.
-	due, err := database.All(ctx, o.DB.Reader, deliveryColumns, selectDeliveries+`WHERE d.id IN (SELECT id FROM (
+	due, err := o.due(ctx, `WHERE d.id IN (SELECT id FROM (
 		SELECT id, row_number() OVER (PARTITION BY channel_id, iif(channel_id = '', address, '') ORDER BY due_at, severity != 'critical', id) AS place
-		FROM deliveries AS this INDEXED BY deliveries_due WHERE due_at IS NOT NULL AND (due_at <= ? OR due_at > ?) AND NOT EXISTS (
+		FROM deliveries AS this`+o.DB.Using("deliveries_due")+`WHERE `+isDue+` AND NOT EXISTS (
 			SELECT 1 FROM deliveries WHERE alert_id = this.alert_id AND channel_id = this.channel_id AND address = this.address AND id < this.id AND state = ?)
-		) WHERE place <= ?) ORDER BY due_at, d.severity != 'critical', d.id`, now.UnixMilli(), now.Add(slowestRetry).UnixMilli(), Pending, 2*maxAtOnce)
+		) AS ranked WHERE place <= ?) ORDER BY due_at, d.severity != 'critical', d.id`, Pending, 2*maxAtOnce)
 	busy := map[string]int{}
 	for _, lane := range o.underWay {
 		busy[lane]++
@@ -137,13 +136,44 @@ func (o *Outbox) dispatch(ctx context.Context) (started int, err error) {
 		if _, isUnderWay := o.underWay[d.ID]; isUnderWay || busy[lane] >= maxAtOnce || (d.ChannelID == "" && !slices.Contains(o.URLs, d.To)) {
 			continue
 		}
-		o.underWay[d.ID], busy[lane], started = lane, busy[lane]+1, started+1
-		o.senders.Go(func() { o.sendAndRelease(ctx, d) })
+		unlock, err := o.claim(ctx, &d)
+		if err != nil {
+			return started, err
+		}
+		if unlock != nil {
+			o.underWay[d.ID], busy[lane], started = lane, busy[lane]+1, started+1
+			o.senders.Go(func() { o.sendAndRelease(ctx, d, unlock) })
+		}
 	}
 	return started, err
 }
 
-func (o *Outbox) sendAndRelease(ctx context.Context, d Delivery) {
+// isDue is also true of a time beyond the slowest retry, which means that the clock was set back.
+const isDue = `due_at IS NOT NULL AND (due_at <= ?1 OR due_at > ?2)`
+
+// due takes a condition that uses [isDue], and its further arguments.
+func (o *Outbox) due(ctx context.Context, condition string, args ...any) ([]Delivery, error) {
+	const clocksDiffer = 5 * time.Second
+	now := o.Now()
+	return database.All(ctx, o.DB.Reader, deliveryColumns, selectDeliveries+condition,
+		append([]any{now.UnixMilli(), now.Add(slowestRetry + clocksDiffer).UnixMilli()}, args...)...)
+}
+
+// claim keeps other processes from sending a delivery. unlock is nil if one has it, or has dealt with it since it was read.
+func (o *Outbox) claim(ctx context.Context, d *Delivery) (unlock func(), err error) {
+	if unlock, err = o.DB.TryLock(ctx, fmt.Sprint("delivery ", d.ID)); unlock == nil || !o.DB.Shared() {
+		return unlock, err
+	}
+	still, err := o.due(ctx, `WHERE `+isDue+` AND d.id = ?`, d.ID)
+	if len(still) == 0 {
+		unlock()
+		return nil, err
+	}
+	*d = still[0]
+	return unlock, nil
+}
+
+func (o *Outbox) sendAndRelease(ctx context.Context, d Delivery, unlock func()) {
 	if err := o.attempt(ctx, d); err != nil && ctx.Err() == nil {
 		o.Log.Error("cannot record a delivery, so it will be repeated; check the data directory's disk", "error", err)
 		select {
@@ -151,6 +181,7 @@ func (o *Outbox) sendAndRelease(ctx context.Context, d Delivery) {
 		case <-time.After(slowestRetry):
 		}
 	}
+	unlock()
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	delete(o.underWay, d.ID)

@@ -40,8 +40,8 @@ func (r *rig) channel(settings notify.Settings) notify.Channel {
 func (r *rig) enqueue(d notify.Delivery) {
 	d.CreatedAt = r.clock.Now()
 	ct.OK(r, r.DB.Write(r.Context(), func(tx *sql.Tx) error {
-		ct.Must(tx.Exec(`INSERT OR IGNORE INTO alerts (id, org_id, setting, kind, severity, state, origin, summary, opened_at, boot, since_s, last_s, last_at)
-			VALUES (?, 'default', '', '', '', '', '', '', 0, '', 0, 0, 0)`, d.AlertID))
+		ct.Must(tx.Exec(`INSERT INTO alerts (id, org_id, setting, kind, severity, state, origin, summary, opened_at, boot, since_s, last_s, last_at)
+			VALUES (?, 'default', '', '', '', '', '', '', 0, '', 0, 0, 0) ON CONFLICT DO NOTHING`, d.AlertID))
 		_, err := notify.Enqueue(r.Context(), tx, d)
 		return err
 	}))

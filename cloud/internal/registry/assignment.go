@@ -98,7 +98,7 @@ func (r *Registry) vacate(ctx context.Context, tx *sql.Tx, org Org, person, kept
 func (r *Registry) assign(ctx context.Context, tx *sql.Tx, device, person string) error {
 	_, err := tx.ExecContext(ctx, `INSERT INTO assignments (device_id, from_at, person_id)
 		SELECT ?1, max(?2, from_at + 1), nullif(?3, '')
-		FROM (SELECT * FROM assignments WHERE device_id = ?1 ORDER BY from_at DESC LIMIT 1) WHERE coalesce(person_id, '') != ?3`,
+		FROM (SELECT * FROM assignments WHERE device_id = ?1 ORDER BY from_at DESC LIMIT 1) AS last WHERE coalesce(person_id, '') != ?3`,
 		device, r.now().UnixMilli(), person)
 	if err != nil {
 		return err

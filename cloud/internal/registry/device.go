@@ -41,18 +41,52 @@ type Device struct {
 const selectDevices = `
 	SELECT d.id, d.org_id, d.name, d.setting, secret, code_secret, code_key, code_expires_at, revoked_at IS NOT NULL,
 		method, settings_revision, model, last_seen_at, latest, signal_until,
-		coalesce(sites.id, ''), coalesce(sites.name, ''), coalesce(sites.time_zone, organisations.time_zone), sites.rules,
-		(SELECT json_group_array(json_object('from_ms', from_at, 'person_id', people.id, 'person_name', people.name,
-			'erased', json(iif(erased, 'true', 'false')), 'rules', json(people.rules)) ORDER BY from_at)
-		FROM assignments LEFT JOIN people ON people.id = person_id AND NOT erased WHERE device_id = d.id)
+		coalesce(sites.id, ''), coalesce(sites.name, ''), coalesce(sites.time_zone, organisations.time_zone), sites.rules
 	FROM devices AS d JOIN organisations ON organisations.id = d.org_id LEFT JOIN sites ON sites.id = site_id `
 
 func deviceColumns(d *Device) []any {
 	return []any{
 		&d.ID, &d.Org, &d.Name, &d.Setting, (*[]byte)(&d.Secret), (*[]byte)(&d.Code.Secret), &d.Code.Key, database.Time(&d.Code.ExpiresAt), &d.Revoked,
 		&d.Method, &d.SettingsRevision, &d.Model, database.Time(&d.LastSeen), database.JSON(&d.Latest), database.Time(&d.SignalUntil),
-		&d.Site.ID, &d.Site.Name, &d.Site.TimeZone, database.JSON(&d.Site.Rules), database.JSON(&d.Assignments),
+		&d.Site.ID, &d.Site.Name, &d.Site.TimeZone, database.JSON(&d.Site.Rules),
 	}
+}
+
+// devices gives those of a condition. Their assignments are read afterwards, so are never older than their revision.
+func (r *Registry) devices(ctx context.Context, condition string, args ...any) ([]Device, error) {
+	devices, err := database.All(ctx, r.db.Reader, deviceColumns, selectDevices+condition, args...)
+	if len(devices) == 0 {
+		return devices, err
+	}
+	byID := make(map[string]*Device, len(devices))
+	for i := range devices {
+		byID[devices[i].ID] = &devices[i]
+	}
+	type row struct {
+		device string
+		Assignment
+	}
+	rows, err := database.All(ctx, r.db.Reader, func(a *row) []any {
+		return []any{&a.device, &a.FromMS, &a.PersonID, &a.PersonName, &a.Erased, database.JSON(&a.Rules)}
+	}, `SELECT device_id, from_at, coalesce(people.id, ''), coalesce(people.name, ''), erased, people.rules
+		FROM assignments LEFT JOIN people ON people.id = person_id AND NOT erased
+		WHERE device_id IN`+database.Listed+`ORDER BY device_id, from_at`, IDsOf(devices))
+	if err != nil {
+		return nil, err
+	}
+	for _, a := range rows {
+		byID[a.device].Assignments = append(byID[a.device].Assignments, a.Assignment)
+	}
+	return devices, nil
+}
+
+// IDsOf is the argument of [database.Listed] for devices.
+func IDsOf(devices []Device) any {
+	ids := make([]string, len(devices))
+	for i := range devices {
+		ids[i] = devices[i].ID
+	}
+	return database.AsJSON(ids)
 }
 
 // NewDevice is what a device is made from.
@@ -70,7 +104,7 @@ type NewDevice struct {
 // AddDevice makes a device with an enrolment code.
 func (r *Registry) AddDevice(ctx context.Context, org Org, n NewDevice) (Device, error) {
 	id := NewID("d")
-	err := r.db.Write(ctx, func(tx *sql.Tx) error {
+	err := r.db.WriteIn(ctx, adding(org), func(tx *sql.Tx) error {
 		if n.Setting == "" {
 			n.Setting, _ = First(database.All(ctx, tx, database.OneColumn[Setting], // what is missing is refused below
 				`SELECT setting FROM sites WHERE org_id = ?1 AND id = ?2 UNION ALL SELECT setting FROM people WHERE org_id = ?1 AND id = ?3`, org, n.SiteID, n.PersonID))
@@ -80,8 +114,8 @@ func (r *Registry) AddDevice(ctx context.Context, org Org, n NewDevice) (Device,
 		if err != nil {
 			return err
 		}
-		if _, err := tx.ExecContext(ctx, `INSERT INTO devices (id, org_id, name, setting, site_id, secret, created_at) VALUES (?, ?, ?, ?, nullif(?, ''), x'', ?)`,
-			id, org, n.Name, n.Setting, n.SiteID, r.now().UnixMilli()); err != nil {
+		if _, err := tx.ExecContext(ctx, `INSERT INTO devices (id, org_id, name, setting, site_id, secret, created_at) VALUES (?, ?, ?, ?, nullif(?, ''), ?, ?)`,
+			id, org, n.Name, n.Setting, n.SiteID, randomSecret(), r.now().UnixMilli()); err != nil {
 			return err
 		}
 		return cmp.Or(r.issueCode(ctx, tx, id, n.CodeLife), assignFirst(ctx, tx, org, id, n))
@@ -91,6 +125,9 @@ func (r *Registry) AddDevice(ctx context.Context, org Org, n NewDevice) (Device,
 	}
 	return r.Device(ctx, org, id)
 }
+
+// adding keeps an organisation's count of devices and people true, without holding up any that are there.
+func adding(org Org) database.Turn { return database.After("adding " + string(org)) }
 
 // assignFirst does so from the start of time, since a replay is stamped before the device existed.
 func assignFirst(ctx context.Context, tx *sql.Tx, org Org, device string, n NewDevice) (err error) {
@@ -108,7 +145,7 @@ func assignFirst(ctx context.Context, tx *sql.Tx, org Org, device string, n NewD
 
 // Devices lists an organisation's devices, the oldest first.
 func (r *Registry) Devices(ctx context.Context, org Org) ([]Device, error) {
-	return database.All(ctx, r.db.Reader, deviceColumns, selectDevices+`WHERE d.org_id = ? ORDER BY created_at, d.rowid`, org)
+	return r.devices(ctx, `WHERE d.org_id = ? ORDER BY created_at, d.rowid`, org)
 }
 
 // DevicePage gives a page of them.
@@ -116,22 +153,27 @@ func (r *Registry) DevicePage(ctx context.Context, org Org, page Page) ([]Device
 	if page.Limit == 0 {
 		return r.Devices(ctx, org)
 	}
-	return database.All(ctx, r.db.Reader, deviceColumns, selectDevices+`WHERE +d.org_id = ? AND d.id > ? ORDER BY d.id LIMIT ?`, org, page.After, page.Limit)
+	return r.devices(ctx, `WHERE d.org_id || '' = ? AND d.id > ? ORDER BY d.id LIMIT ?`, org, page.After, page.Limit)
 }
 
 // SiteDevices lists the devices of a site.
 func (r *Registry) SiteDevices(ctx context.Context, org Org, site string) ([]Device, error) {
-	return database.All(ctx, r.db.Reader, deviceColumns, selectDevices+`WHERE site_id = ? AND +d.org_id = ?`, site, org)
+	return r.devices(ctx, `WHERE site_id = ? AND d.org_id || '' = ?`, site, org)
 }
 
 // Device gives one device of an organisation.
 func (r *Registry) Device(ctx context.Context, org Org, id string) (Device, error) {
-	return First(database.All(ctx, r.db.Reader, deviceColumns, selectDevices+`WHERE d.org_id = ? AND d.id = ?`, org, id))
+	return First(r.devices(ctx, `WHERE d.org_id = ? AND d.id = ?`, org, id))
 }
 
 // Identify gives the device of any organisation that a message or a login claims to be from.
 func (r *Registry) Identify(ctx context.Context, id string) (Device, error) {
-	return First(database.All(ctx, r.db.Reader, deviceColumns, selectDevices+`WHERE d.id = ?`, id))
+	return First(r.devices(ctx, `WHERE d.id = ?`, id))
+}
+
+// IdentifyAll is [Registry.Identify] for many. It leaves out the ids that are unknown.
+func (r *Registry) IdentifyAll(ctx context.Context, ids []string) ([]Device, error) {
+	return r.devices(ctx, `WHERE d.id IN`+database.Listed, database.AsJSON(ids))
 }
 
 // DeviceChange holds what is to change. The caller knows which models there are.

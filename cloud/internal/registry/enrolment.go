@@ -9,6 +9,7 @@ import (
 	"errors"
 	"time"
 
+	"github.com/farpulse/farpulse/cloud/internal/database"
 	"github.com/farpulse/farpulse/shared/wire"
 )
 
@@ -93,7 +94,7 @@ func (r *Registry) Claim(ctx context.Context, device Device, secret wire.Secret)
 	if err := device.Admits(r.now()); err != nil {
 		return err
 	}
-	return r.db.Write(ctx, func(tx *sql.Tx) error {
+	return r.db.WriteIn(ctx, database.Beside(), func(tx *sql.Tx) error {
 		var won bool
 		err := tx.QueryRowContext(ctx, `UPDATE devices SET secret = ?1, code_expires_at = NULL
 			WHERE id = ?2 AND code_secret = ?3 AND secret IN (?1, ?3) RETURNING true`, []byte(secret), device.ID, []byte(device.Code.Secret)).Scan(&won)

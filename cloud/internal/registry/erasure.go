@@ -30,25 +30,21 @@ func (r *Registry) BeginErasure(ctx context.Context, org Org, person string) (Er
 		if err != nil {
 			return err
 		}
-		return purge(ctx, tx, person)
+		return purge(ctx, tx, erasure)
 	})
 }
 
-func purge(ctx context.Context, tx *sql.Tx, person string) error {
-	const theirDevices = `(SELECT device_id FROM assignments WHERE person_id = ?1)`
-	// whose is the person of a device's latest reading, or of a held message, at the given JSON time.
-	whose := func(device, at string) string {
-		return `(SELECT person_id FROM assignments WHERE device_id = ` + device + ` AND from_at <= 1000 * unixepoch(` + at + `, 'subsec') ORDER BY from_at DESC LIMIT 1)`
+const theirDevices = `(SELECT device_id FROM assignments WHERE person_id = ?1)`
+
+func purge(ctx context.Context, tx *sql.Tx, e Erasure) error {
+	if err := purgeReadings(ctx, tx, e); err != nil {
+		return err
 	}
-	return database.Statements(ctx, tx, []any{person},
+	return database.Statements(ctx, tx, []any{e.PersonID},
 		// A device that was added with a person of its own has that person's name.
 		`UPDATE devices SET name = 'Device ' || substr(id, 3, 6) WHERE id IN `+theirDevices+` AND name = (SELECT name FROM people WHERE id = ?1)`,
-		`UPDATE devices SET latest = json_remove(latest, '$.reading') WHERE id IN `+theirDevices+` AND ?1 = `+whose("devices.id", `latest ->> '$.reading.time'`),
-		`UPDATE held_messages SET message = json_remove(message, '$.readings') WHERE ?1 = `+whose("held_messages.device_id", `message ->> '$.readings[0].time'`),
-		`UPDATE streams SET lanes = (SELECT json_group_array(iif(value ->> 'person' IS NULL OR value ->> 'person' = ?1,
-			json_set(json_remove(value, '$.person'), '$.rules', json('{"v":1}')), json(value))) FROM json_each(lanes)) WHERE device_id IN `+theirDevices,
 		`DELETE FROM device_health WHERE device_id IN `+theirDevices, // it has the strength of their echo
-		`UPDATE assignments SET erased = 1 WHERE person_id = ?1`,
+		`UPDATE assignments SET erased = true WHERE person_id = ?1`,
 		`UPDATE people SET name = '', rules = NULL WHERE id = ?1`,
 		`UPDATE audit SET detail = '' WHERE person_id = ?1`,
 		`DELETE FROM alerts WHERE person_id = ?1`, `DELETE FROM resting_days WHERE person_id = ?1`, `DELETE FROM relatives WHERE person_id = ?1`,
@@ -64,7 +60,7 @@ func (r *Registry) Erasures(ctx context.Context) ([]Erasure, error) {
 // FinishErasure removes what was still on its way at the beginning, and then the id itself.
 func (r *Registry) FinishErasure(ctx context.Context, e Erasure) error {
 	return r.db.Write(ctx, func(tx *sql.Tx) error {
-		if err := purge(ctx, tx, e.PersonID); err != nil {
+		if err := purge(ctx, tx, e); err != nil {
 			return err
 		}
 		_, err := tx.ExecContext(ctx, `DELETE FROM people WHERE id = ?`, e.PersonID)

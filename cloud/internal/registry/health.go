@@ -23,15 +23,19 @@ type Health struct {
 	At time.Time `json:"at"`
 }
 
-// noteHealth takes messages in the order in which they came.
-func noteHealth(ctx context.Context, tx *sql.Tx, device Device, messages []wire.Data, now time.Time) error {
-	for _, message := range slices.Backward(messages) {
-		if message.Health != nil {
-			_, err := tx.ExecContext(ctx, `INSERT OR REPLACE INTO device_health VALUES (?, ?, ?)`, device.ID, now.UnixMilli(), database.AsJSON(message.Health))
-			return err
+// noteHealth keeps each device's last report.
+func noteHealth(ctx context.Context, tx *sql.Tx, sightings []Sighting, now time.Time) error {
+	var rows [][]any
+	for i := range sightings {
+		for _, message := range slices.Backward(sightings[i].Messages) {
+			if message.Health != nil {
+				rows = append(rows, []any{sightings[i].Device.ID, now.UnixMilli(), database.AsJSON(message.Health)})
+				break
+			}
 		}
 	}
-	return nil
+	return database.Each(ctx, tx, `INSERT INTO device_health VALUES (?1, ?2, ?3) ON CONFLICT (device_id) DO UPDATE SET (at, health) = (?2, ?3)`,
+		rows, func(row *[]any) []any { return *row })
 }
 
 // Healths gives the reports of those devices that have sent one, by their id.
@@ -40,12 +44,8 @@ func (r *Registry) Healths(ctx context.Context, devices []Device) (map[string]*H
 		device string
 		Health
 	}
-	ids := make([]string, len(devices))
-	for i := range devices {
-		ids[i] = devices[i].ID
-	}
 	rows, err := database.All(ctx, r.db.Reader, func(h *row) []any { return []any{&h.device, database.Time(&h.At), database.JSON(&h.Health.Health)} },
-		`SELECT device_id, at, health FROM device_health WHERE device_id IN (SELECT value FROM json_each(?))`, database.AsJSON(ids))
+		`SELECT device_id, at, health FROM device_health WHERE device_id IN`+database.Listed, IDsOf(devices))
 	healths := make(map[string]*Health, len(rows))
 	for i := range rows {
 		healths[rows[i].device] = &rows[i].Health
@@ -66,7 +66,7 @@ func (r *Registry) AskForSignal(ctx context.Context, device Device) (revised boo
 	if r.signalLeft(device) > signalFor-signalRenewedAfter {
 		return false, nil
 	}
-	return true, r.db.Write(ctx, func(tx *sql.Tx) error {
+	return true, r.db.WriteIn(ctx, database.Beside(), func(tx *sql.Tx) error {
 		if _, err := tx.ExecContext(ctx, `UPDATE devices SET signal_until = ? WHERE id = ?`, r.now().Add(signalFor).UnixMilli(), device.ID); err != nil {
 			return err
 		}

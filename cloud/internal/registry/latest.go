@@ -3,6 +3,8 @@ package registry
 import (
 	"context"
 	"database/sql"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/farpulse/farpulse/cloud/internal/database"
@@ -42,9 +44,50 @@ func (l Latest) yieldsTo(boot string, reading wire.Reading) bool {
 	}
 }
 
+// Sighting is what a device sent just now, in the order in which it came.
+type Sighting struct {
+	Device   *Device
+	Messages []wire.Data
+}
+
 // MarkSeen notes that a device sent these messages just now.
 func MarkSeen(ctx context.Context, tx *sql.Tx, device Device, messages []wire.Data, now time.Time) error {
-	latest := device.Latest
+	return MarkAllSeen(ctx, tx, []Sighting{{&device, messages}}, now)
+}
+
+// MarkAllSeen is [MarkSeen] for many.
+func MarkAllSeen(ctx context.Context, tx *sql.Tx, sightings []Sighting, now time.Time) error {
+	// A client that never claims its code goes on with the code's secret.
+	err := database.Each(ctx, tx, `UPDATE devices SET last_seen_at = ?, latest = ?, parked = ?,
+		code_expires_at = iif(secret = ?, NULL, code_expires_at) WHERE id = ?`, sightings, func(s *Sighting) []any {
+		device := *s.Device
+		device.Latest = device.Latest.after(s.Messages, now)
+		return []any{now.UnixMilli(), database.AsJSON(device.Latest), device.Parked(), []byte(device.Secret), device.ID}
+	})
+	if err != nil {
+		return err
+	}
+	return noteHealth(ctx, tx, sightings, now)
+}
+
+// Hold keeps other processes from judging devices until the transaction ends,
+// and brings up to date what one of them may have heard since the devices were read.
+func (r *Registry) Hold(ctx context.Context, tx *sql.Tx, devices []Device) error {
+	if !r.db.Shared() {
+		return nil
+	}
+	held, err := database.All(ctx, tx, func(d *Device) []any { return []any{&d.ID, database.Time(&d.LastSeen), database.JSON(&d.Latest)} },
+		`SELECT id, last_seen_at, latest FROM devices WHERE id IN`+database.Listed+`ORDER BY id`+r.db.Locking(), IDsOf(devices))
+	for i := range devices {
+		if at, found := slices.BinarySearchFunc(held, devices[i].ID, func(d Device, id string) int { return strings.Compare(d.ID, id) }); found {
+			devices[i].LastSeen, devices[i].Latest = held[at].LastSeen, held[at].Latest
+		}
+	}
+	return err
+}
+
+func (l Latest) after(messages []wire.Data, now time.Time) Latest {
+	latest := l
 	for _, message := range messages {
 		if latest.Reading == nil {
 			latest.Boot, latest.Origin = message.Boot, message.Origin
@@ -59,13 +102,5 @@ func MarkSeen(ctx context.Context, tx *sql.Tx, device Device, messages []wire.Da
 			said.Boot, said.Seq = message.Boot, message.Seq
 		}
 	}
-	device.Latest = latest
-	// A client that never claims its code goes on with the code's secret.
-	_, err := tx.ExecContext(ctx, `UPDATE devices SET last_seen_at = ?, latest = ?, parked = ?,
-		code_expires_at = iif(secret = ?, NULL, code_expires_at) WHERE org_id = ? AND id = ?`,
-		now.UnixMilli(), database.AsJSON(latest), device.Parked(), []byte(device.Secret), device.Org, device.ID)
-	if err != nil {
-		return err
-	}
-	return noteHealth(ctx, tx, device, messages, now)
+	return latest
 }

@@ -53,7 +53,7 @@ func (r *Registry) SaveOrganisation(ctx context.Context, o Organisation) (Organi
 	o.ID = cmp.Or(o.ID, Org(NewID("o")))
 	return o, r.db.Write(ctx, func(tx *sql.Tx) error {
 		_, err := tx.ExecContext(ctx, `INSERT INTO organisations (id, name, time_zone, dispatchers_see_vitals) VALUES (?1, ?2, ?3, ?4)
-			ON CONFLICT DO UPDATE SET (name, time_zone, dispatchers_see_vitals) = (?2, ?3, ?4)`, o.ID, o.Name, o.TimeZone, o.DispatchersSeeVitals)
+			ON CONFLICT (id) DO UPDATE SET (name, time_zone, dispatchers_see_vitals) = (?2, ?3, ?4)`, o.ID, o.Name, o.TimeZone, o.DispatchersSeeVitals)
 		if err != nil {
 			return err
 		}

@@ -72,7 +72,7 @@ func (r *Registry) SavePerson(ctx context.Context, org Org, p Person) (Person, e
 		return p, r.db.Exec(ctx, `UPDATE people SET name = ? WHERE org_id = ? AND id = ? AND erased_at IS NULL`, p.Name, org, p.ID)
 	}
 	p.ID = NewID("p")
-	if err := r.db.Write(ctx, func(tx *sql.Tx) error { return addPerson(ctx, tx, org, p) }); err != nil {
+	if err := r.db.WriteIn(ctx, adding(org), func(tx *sql.Tx) error { return addPerson(ctx, tx, org, p) }); err != nil {
 		return p, err
 	}
 	return r.Person(ctx, org, p.ID)

@@ -68,7 +68,7 @@ func (r *Registry) SaveSite(ctx context.Context, org Org, s Site) (Site, error) 
 			s.ID = NewID("s")
 		}
 		_, err := tx.ExecContext(ctx, `INSERT INTO sites (id, org_id, name, setting, time_zone) VALUES (?1, ?2, ?3, ?4, ?5)
-			ON CONFLICT DO UPDATE SET (name, time_zone) = (?3, ?5) WHERE org_id = ?2`, s.ID, org, s.Name, s.Setting, s.TimeZone)
+			ON CONFLICT (id) DO UPDATE SET (name, time_zone) = (?3, ?5) WHERE sites.org_id = ?2`, s.ID, org, s.Name, s.Setting, s.TimeZone)
 		if err != nil {
 			return err
 		}

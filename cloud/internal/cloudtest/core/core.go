@@ -36,13 +36,31 @@ type Core struct {
 // Open lets channels reach loopback. configure, unless nil, changes the outbox's settings.
 func Open(t testing.TB, dir string, clock *ct.Clock, configure func(*notify.Config)) *Core {
 	t.Helper()
+	if ct.OnPostgres() {
+		return OpenPostgres(t, ct.PostgresOf(t, dir), ct.Must(series.OpenSQLite(t.Context(), dir)), clock, configure)
+	}
 	seed(t, dir)
 	db, err := database.OpenMain(t.Context(), dir)
 	ct.OK(t, err)
-	c := &Core{t: t, Logged: new(ct.Log)}
 	people := registry.New(db, clock.Now)
 	store, err := history.Open(t.Context(), dir, ct.Must(series.OpenSQLite(t.Context(), dir)), people, clock.Now)
 	ct.OK(t, err)
+	return assemble(t, db, people, store, clock, configure)
+}
+
+// OpenPostgres is [Open] for one of the processes that share a database. It takes over the series.
+func OpenPostgres(t testing.TB, url string, raw series.Store, clock *ct.Clock, configure func(*notify.Config)) *Core {
+	t.Helper()
+	db, err := database.OpenMainPostgres(t.Context(), url)
+	ct.OK(t, err)
+	people := registry.New(db, clock.Now)
+	store, err := history.OpenPostgres(t.Context(), url, raw, people, clock.Now)
+	ct.OK(t, err)
+	return assemble(t, db, people, store, clock, configure)
+}
+
+func assemble(t testing.TB, db *database.DB, people *registry.Registry, store *history.Store, clock *ct.Clock, configure func(*notify.Config)) *Core {
+	c := &Core{t: t, Logged: new(ct.Log)}
 	c.Series, c.History = store, store
 	c.Close = sync.OnceFunc(func() { ct.OK(t, errors.Join(db.Close(), store.Close())) })
 	t.Cleanup(c.Close)

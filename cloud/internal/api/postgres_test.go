@@ -1,0 +1,9 @@
+package api
+
+import (
+	"testing"
+
+	ct "github.com/farpulse/farpulse/cloud/internal/cloudtest"
+)
+
+func TestOnPostgres(t *testing.T) { ct.RerunOnPostgres(t, "Erased|PagesHold|FirstRun|Tokens|OIDC|Guessing|Audit") }

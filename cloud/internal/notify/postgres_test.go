@@ -1,0 +1,9 @@
+package notify_test
+
+import (
+	"testing"
+
+	ct "github.com/farpulse/farpulse/cloud/internal/cloudtest"
+)
+
+func TestOnPostgres(t *testing.T) { ct.RerunOnPostgres(t, "") }
