@@ -52,7 +52,12 @@ func startCloud(t *testing.T, b backend, flags ...string) *cloud {
 
 func serve(t testing.TB, flags ...string) *cloud {
 	t.Helper()
-	c := &cloud{t: t, dir: t.TempDir(), httpAddr: testkit.FreeAddr(t), token: rand.Text()}
+	return serveFrom(t, t.TempDir(), flags...)
+}
+
+func serveFrom(t testing.TB, dir string, flags ...string) *cloud {
+	t.Helper()
+	c := &cloud{t: t, dir: dir, httpAddr: testkit.FreeAddr(t), token: rand.Text()}
 	c.args = append([]string{"serve", "--data", c.dir, "--http", c.httpAddr}, flags...)
 	c.start()
 	return c

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/farpulse/farpulse/cloud/internal/broker"
+	"github.com/farpulse/farpulse/cloud/internal/retention"
 	"github.com/farpulse/farpulse/cloud/internal/series"
 	"github.com/farpulse/farpulse/cloud/internal/service"
 )
@@ -39,6 +40,12 @@ type serveCmd struct {
 	TrustedProxy   []string `placeholder:"CIDR" group:"Access" help:"Believe X-Forwarded-For from these addresses. May be repeated."`
 	OIDCIssuer     string   `placeholder:"URL" group:"Access" help:"Let users sign in through this OpenID Connect provider."`
 	OIDCClientID   string   `placeholder:"ID" group:"Access" help:"Farpulse's client id there. FARPULSE_OIDC_SECRET holds its secret."`
+
+	KeepPhase      int  `default:"7" placeholder:"DAYS" group:"Retention" help:"Keep chest motion for this many days (${default}). 0 is for ever."`
+	KeepReadings   int  `default:"90" placeholder:"DAYS" group:"Retention" help:"Keep each second's reading, and the models' values, for this many (${default})."`
+	KeepHistory    int  `default:"731" placeholder:"DAYS" group:"Retention" help:"Keep the minutes and hours behind charts, nights and trips for this many (${default})."`
+	KeepAlerts     int  `default:"2192" placeholder:"DAYS" group:"Retention" help:"Keep resolved alerts for this many (${default})."`
+	ExpireUpgraded bool `group:"Retention" help:"Apply these also to data that a release without retention has stored."`
 
 	modelFlags   `embed:""`
 	ModelWorkers int `placeholder:"N" group:"Models" help:"Run this many models at once. The default is one for each core."`
@@ -101,6 +108,7 @@ func (c *serveCmd) options(getenv func(string) string) service.Options {
 		TLS: c.TLS, TLSCert: c.TLSCert, TLSKey: c.TLSKey, TrustedProxies: c.TrustedProxy, AllowedNetworks: c.AllowNetwork,
 		HeartbeatURL: c.HeartbeatURL, HeartbeatEvery: c.HeartbeatEvery, WebhookSecret: strings.TrimSpace(getenv("FARPULSE_WEBHOOK_SECRET")),
 		OIDCIssuer: c.OIDCIssuer, OIDCClientID: c.OIDCClientID, OIDCSecret: strings.TrimSpace(getenv("FARPULSE_OIDC_SECRET")),
+		Keep:   retention.Days{Phase: c.KeepPhase, Readings: c.KeepReadings, History: c.KeepHistory, Alerts: c.KeepAlerts, Upgraded: c.ExpireUpgraded},
 		Models: c.catalogue(), ModelWorkers: c.ModelWorkers,
 		AdminToken: strings.TrimSpace(getenv("FARPULSE_ADMIN_TOKEN")),
 		Broker:     broker.Login{URL: c.Broker, User: c.BrokerUser, Password: getenv("FARPULSE_BROKER_PASSWORD")},

@@ -34,6 +34,7 @@ type deviceView struct {
 	Parked   bool             `json:"parked"`
 	Revoked  bool             `json:"revoked"`
 	Health   *registry.Health `json:"health"`
+	Flags    []registry.Flag  `json:"flags,omitempty"`
 	Trip     *alert.Trip      `json:"trip"`
 }
 
@@ -46,14 +47,15 @@ func statusOf(r wire.Reading) wire.Reading {
 func (s *Server) views(caller account.Caller, devices ...registry.Device) ([]deviceView, error) {
 	healths, err := s.Registry.Healths(s.ctx, devices)
 	trips, tripsErr := s.Alerts.Trips(s.ctx, devices)
+	flags, flagsErr := s.Registry.Flags(s.ctx, caller.Org)
 	views := make([]deviceView, len(devices))
 	for i, device := range devices {
 		views[i] = s.view(caller, device)
 		if views[i].Trip = trips[device.ID]; caller.Sees(device.Setting, "") {
-			views[i].Health = healths[device.ID]
+			views[i].Health, views[i].Flags = healths[device.ID], flags[device.ID]
 		}
 	}
-	return views, cmp.Or(err, tripsErr)
+	return views, cmp.Or(err, tripsErr, flagsErr)
 }
 
 func (s *Server) view(caller account.Caller, device registry.Device) deviceView {

@@ -112,6 +112,9 @@ func (in *Ingester) refuse(p *parcel, data wire.Data, cause error) {
 	reason := brief(cause.Error())
 	in.complain(rejected, 1, "rejected a message; check the edge's clock and that the cloud is not older than the edge",
 		"device", p.device.ID, "seq", data.Seq, "error", reason)
+	if in.OnRefusal != nil {
+		in.OnRefusal(p.device.ID, reason)
+	}
 	nameable := data.Seq != 0 && wire.Ack{Version: wire.Version, Device: p.device.ID, Boot: data.Boot}.Validate() == nil
 	if nameable {
 		p.refusals = append(p.refusals, refusal{data.Boot, wire.Rejection{Seq: data.Seq, Reason: reason}})

@@ -55,6 +55,8 @@ type Config struct {
 	OnClaim func()
 	// OnData is told of a device's new messages. It must not block.
 	OnData func(device registry.Device, messages []wire.Data)
+	// OnRefusal, unless nil, is told why a device's message was rejected. It must not block.
+	OnRefusal func(device, reason string)
 	// OnSignal is told of a device's signal. It must not block.
 	OnSignal func(device registry.Device, origin wire.Origin, signal wire.Signal)
 	Now      func() time.Time

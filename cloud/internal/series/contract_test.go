@@ -98,6 +98,7 @@ func runContract(t *testing.T, open func() (series.Store, error)) {
 		"every value comes back exactly": keepsValues, "a write can be repeated": repeats, "overlapping boots stay whole": keepsBootsApart,
 		"ranges are half open": bounds, "organisations and devices are apart": keepsOwnersApart,
 		"one person is erased, and no other":     erases,
+		"old data expires, and no other":         expires,
 		"the values of models come back exactly": keepsModelValues, "the values of models keep their owners": keepsModelValuesApart,
 	} {
 		t.Run(name, func(t *testing.T) {

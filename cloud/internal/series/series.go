@@ -103,6 +103,8 @@ type Store interface {
 	FirstValues(ctx context.Context, org registry.Org, kind derive.Kind, within Range, limit int) ([]Value, error)
 	// Erase removes all of a person's data, which lies within their stays.
 	Erase(ctx context.Context, org registry.Org, person string, stays []registry.Stay) error
+	// Expire removes old phase, and old readings with the values of models.
+	Expire(ctx context.Context, org registry.Org, old Expiry) error
 	Ping(ctx context.Context) error
 	Close() error
 }

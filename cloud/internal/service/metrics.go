@@ -10,6 +10,7 @@ import (
 
 	"github.com/farpulse/farpulse/cloud/internal/alert"
 	"github.com/farpulse/farpulse/cloud/internal/history"
+	"github.com/farpulse/farpulse/cloud/internal/series"
 )
 
 // storedGauge is read from a database at each scrape. It gives its values by that of its label, which is "" without one.
@@ -62,6 +63,11 @@ func (s *Service) registerMetrics(metrics prometheus.Registerer) {
 			return map[string]int{"": 1}, nil
 		}),
 		stored("farpulse_devices", "Devices, by state.", s.registry.CountDevices, "state"),
+		stored("farpulse_devices_flagged", "Devices that have broken a limit in the last day, by flag.", s.registry.CountFlagged, "flag"),
+		stored("farpulse_disk_free_bytes", "The room on the data directory's disk.", func(context.Context) (map[string]int, error) {
+			disk, err := series.DiskOf(s.options.DataDir)
+			return map[string]int{"": int(disk.FreeBytes)}, err
+		}),
 		stored("farpulse_alerts_open", "Alerts that nobody has answered, by severity.", func(ctx context.Context) (map[string]int, error) {
 			return s.alerts.Count(ctx, alert.Open)
 		}, "severity"),

@@ -14,6 +14,7 @@ import (
 	"github.com/farpulse/farpulse/cloud/internal/broker"
 	"github.com/farpulse/farpulse/cloud/internal/infer/catalogue"
 	"github.com/farpulse/farpulse/cloud/internal/notify"
+	"github.com/farpulse/farpulse/cloud/internal/retention"
 	"github.com/farpulse/farpulse/cloud/internal/series"
 )
 
@@ -38,6 +39,7 @@ type Options struct {
 	HeartbeatURL                         string
 	HeartbeatEvery                       time.Duration
 	SilentAfter                          time.Duration
+	Keep                                 retention.Days
 	// Broker, if it has a URL, takes the place of the embedded one.
 	Broker broker.Login
 	// Influx, if it has a URL, takes the place of SQLite for the time series.
@@ -59,7 +61,7 @@ func (o *Options) check() error {
 	}
 	o.Broker.URL, o.PublicMQTT = withScheme("tcp://", o.Broker.URL), withScheme("tcp://", o.PublicMQTT)
 	faults := []error{
-		checkListener("--http", o.HTTP), o.checkCombinations(), o.checkAccess(),
+		checkListener("--http", o.HTTP), o.checkCombinations(), o.checkAccess(), o.Keep.Check(),
 		parseNetworks("--trusted-proxy", o.TrustedProxies, &o.proxies), parseNetworks("--allow-network", o.AllowedNetworks, &o.allowed),
 		o.checkWebURL("--oidc-issuer", o.OIDCIssuer), o.checkWebURL("--heartbeat-url", o.HeartbeatURL),
 	}

@@ -27,6 +27,7 @@ import (
 	"github.com/farpulse/farpulse/cloud/internal/infer/catalogue"
 	"github.com/farpulse/farpulse/cloud/internal/infer/live"
 	"github.com/farpulse/farpulse/cloud/internal/ingest"
+	"github.com/farpulse/farpulse/cloud/internal/limit"
 	"github.com/farpulse/farpulse/cloud/internal/notify"
 	"github.com/farpulse/farpulse/cloud/internal/registry"
 	"github.com/farpulse/farpulse/cloud/internal/series"
@@ -60,6 +61,8 @@ type Service struct {
 	outbox    *notify.Outbox
 	alerts    *alert.Engine
 	ingester  *ingest.Ingester
+	flags     *limit.Flagger
+	gate      *limit.Gate
 	catalogue *catalogue.Catalogue
 	models    *live.Engine
 	settings  *settingsSync
@@ -93,6 +96,9 @@ func (s *Service) openStores() error {
 		return err
 	}
 	s.own(lock)
+	if err := s.setAsideTornFiles(); err != nil {
+		return err
+	}
 	if s.db, err = database.OpenMain(s.ctx, s.options.DataDir); err != nil {
 		return err
 	}
@@ -108,6 +114,7 @@ func (s *Service) openStores() error {
 	if err != nil {
 		return err
 	}
+	raw = series.WithReserve(raw, func() (series.Disk, error) { return series.DiskOf(s.options.DataDir) })
 	if s.series, err = history.Open(s.ctx, s.options.DataDir, raw, s.registry, s.now); err != nil {
 		return err
 	}
@@ -142,14 +149,18 @@ func (s *Service) assemble() error {
 		},
 	})
 	s.models = s.newModelEngine(events, metrics)
+	s.flags = limit.NewFlagger(s.registry, s.now, s.log)
 	s.ingester = ingest.New(ingest.Config{
 		Registry: s.registry, Series: s.series, Judge: s.alerts, Send: s.link.Send, OnClaim: s.settings.check, Now: s.now, Log: s.log, Metrics: metrics,
-		OnSignal: events.Signal,
+		OnSignal:  events.Signal,
+		OnRefusal: func(device, reason string) { s.flags.Note(device, registry.Rejected, reason) },
 		OnData: func(device registry.Device, messages []wire.Data) {
 			events.Data(device, messages)
 			s.models.Offer(device, messages)
+			s.flags.NoteClock(device.ID, messages)
 		},
 	})
+	s.gate = limit.NewGate(s.ingester.Offer, s.flags, s.now)
 	s.api = api.New(s.ctx, api.Config{
 		Registry: s.registry, Series: s.series, History: s.series, Alerts: s.alerts, Events: events, App: dashboards.App(),
 		Accounts: s.accounts, Audit: audit.New(s.db, s.now), Roster: roster, Outbox: s.outbox,
@@ -170,7 +181,7 @@ func (s *Service) identityProvider() *account.OIDC {
 }
 
 func (s *Service) connect() error {
-	err := s.link.Connect(s.ctx, s.ingester.Offer)
+	err := s.link.Connect(s.ctx, s.gate.Offer)
 	if err == nil && s.embedded != nil {
 		s.embedded.Admit()
 	}
@@ -188,9 +199,10 @@ func (s *Service) SetUpLink() (api.LoginLink, error) {
 // Run serves until the service's context ends, and returns once all work has stopped.
 func (s *Service) Run() error {
 	var workers sync.WaitGroup
-	workers.Go(func() { s.link.Run(s.ctx, s.ingester.Offer, s.settings.resendAll) })
+	workers.Go(func() { s.link.Run(s.ctx, s.gate.Offer, s.settings.resendAll) })
 	for _, work := range []func(context.Context){
-		s.ingester.Run, s.outbox.Run, s.settings.run, s.models.Run, s.watch, s.heartbeat,
+		s.ingester.Run, s.outbox.Run, s.settings.run, s.models.Run, s.watch, s.heartbeat, s.releaseWaiting, s.expire,
+		s.repeat(time.Second, s.flags.Save, "cannot flag a device"),
 		s.repeat(time.Second, s.rollUp, "cannot sum up history, and will try again"),
 		s.repeat(tickInterval, s.alerts.CopyReadings, "cannot keep the readings of an alert, and will try again"),
 		s.repeat(time.Minute, erasure.Eraser{Registry: s.registry, Series: s.series, Now: s.now}.Finish, "cannot finish an erasure, and will try again"),

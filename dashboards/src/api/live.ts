@@ -40,6 +40,8 @@ export interface Health {
   frame_rate_hz?: number;
   frames_lost_percent?: number;
   signal_db?: number;
+  /** How long a reading may wait for others on a metered link. */
+  batch_s?: number;
   sends_phase: boolean;
   errors?: { time: string; text: string }[];
 }
@@ -77,6 +79,14 @@ export interface Comparison {
   models: (Estimate & { name: string })[];
 }
 
+/** A limit that a device has broken in the last day. */
+export interface Flag {
+  kind: string;
+  last_at: string;
+  messages: number;
+  detail: string;
+}
+
 export interface Device {
   id: string;
   name: string;
@@ -86,6 +96,7 @@ export interface Device {
   time_zone: string;
   method: string;
   health?: Health | null;
+  flags?: Flag[];
   trip?: Drive | null;
   parked?: boolean;
   revoked?: boolean;

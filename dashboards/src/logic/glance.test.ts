@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { EMPTY_BOARD, withAlert, withDevices } from "./board";
-import { alert, device, reading } from "./examples";
+import { alert, at, device, reading } from "./examples";
 import { glancesAt, type Moment, needsAttention } from "./glance";
 
 const live = (nowS: number): Moment => ({ nowMs: 1000 * nowS, connection: "live" });
@@ -37,4 +37,19 @@ test("someone without a radar is on their own board, with their alert", () => {
   const [glance] = glancesAt(board, "home", live(0));
   assert.deepEqual([glance?.statusWords, glance?.alerts.length], ["No radar", 1]);
   assert.deepEqual(glancesAt(board, "vehicle", live(0)), []);
+});
+
+test("a metered device shows its age between batches, and needs attention once one is overdue", () => {
+  const report = { at: at(100), version: "", radar: "", uptime_s: 1, backlog_messages: 0, backlog_bytes: 0 };
+  const health = { ...report, sends_phase: false, batch_s: 30 };
+  const board = withDevices(EMPTY_BOARD, [{ ...device("Van", reading(100, 70)), health }]);
+  const seen = [105, 135, 141].flatMap((nowS) => glancesAt(board, "home", live(nowS)));
+  assert.deepEqual(
+    seen.map((glance) => [glance.statusWords, glance.age, needsAttention(glance)]),
+    [
+      ["In bed", null, false],
+      ["In bed · 35 s ago", "35 s ago", false],
+      ["Not live · last reading 41 s ago", "41 s ago", true],
+    ],
+  );
 });

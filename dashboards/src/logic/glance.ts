@@ -33,7 +33,7 @@ export function byName(a: { name: string }, b: { name: string }): number {
   return nameOrder.compare(a.name, b.name);
 }
 
-function statusOf({ device, latest }: Watched, age: string | null): [Status, string] {
+function statusOf({ device, latest }: Watched, age: string | null, batchIsDue: boolean): [Status, string] {
   if (device.revoked) {
     return ["unwatched", "Radar cut off"];
   }
@@ -43,16 +43,20 @@ function statusOf({ device, latest }: Watched, age: string | null): [Status, str
   if (!latest) {
     return ["waiting", "Waiting for the first reading"];
   }
-  return age
-    ? ["old", `Not live · last reading ${age}`]
-    : [latest.reading.state, stateName(latest.reading.state, device.setting)];
+  if (age && batchIsDue) {
+    return ["old", `Not live · last reading ${age}`];
+  }
+  return [latest.reading.state, [stateName(latest.reading.state, device.setting), age].filter(Boolean).join(" · ")];
 }
 
 export function glanceAt(watched: Watched, { nowMs, connection }: Moment, alerts: Alert[] = []): Glance {
   const { device, latest } = watched;
   const age =
     latest && (connection !== "live" || nowMs - latest.atMs > STALE_MS) ? `${duration(nowMs - latest.atMs)} ago` : null;
-  const [status, statusWords] = statusOf(watched, age);
+  // Between the batches of a metered link a reading shows its age, but nothing is amiss.
+  const batchIsDue =
+    connection !== "live" || nowMs - (latest?.atMs ?? 0) > STALE_MS + 1000 * (device.health?.batch_s ?? 0);
+  const [status, statusWords] = statusOf(watched, age, batchIsDue);
   const [key, name, personId, reading] = [device.id, nameOf(device), device.person.id, latest?.reading ?? null];
   return { key, name, personId, device, origin: originOf(watched), status, statusWords, reading, age, alerts };
 }

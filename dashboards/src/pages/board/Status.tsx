@@ -1,6 +1,7 @@
 import type { JSX } from "preact";
 import type { Alert } from "../../api/live";
 import type { Glance, Status } from "../../logic/glance";
+import { flagWords } from "../../logic/health";
 import { Icon, type IconName } from "../../ui/Icon";
 import { OriginTag } from "../../ui/OriginTag";
 
@@ -38,6 +39,11 @@ export function Tags({ glance }: { glance: Glance }): JSX.Element {
     <p class="tags">
       <StatusTag glance={glance} />
       <OriginTag origin={glance.origin} />
+      {glance.device?.flags?.map((flag) => (
+        <span key={flag.kind} class="tag caution">
+          <Icon name="warning" /> {flagWords(flag)}
+        </span>
+      ))}
       {glance.alerts.map((alert) => (
         <AlertTag
           key={alert.id}

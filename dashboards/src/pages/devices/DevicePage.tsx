@@ -2,7 +2,7 @@ import type { JSX } from "preact";
 import type { Health } from "../../api/live";
 import { useView } from "../../live/Live";
 import { glanceAt } from "../../logic/glance";
-import { backlogWords, healthAge, signalWords } from "../../logic/health";
+import { backlogWords, flagWords, healthAge, signalWords } from "../../logic/health";
 import { counted, duration, sentence } from "../../logic/words";
 import type { Zone } from "../../logic/zone";
 import { href } from "../../shell/route";
@@ -73,6 +73,18 @@ export function DevicePage({ id }: { id: string }): JSX.Element {
     <Page title={device.name} about={about} back={[href("devices"), "Devices"]} actions={signal}>
       <Tags glance={glanceAt(watched, view)} />
       <DeviceActions device={device} />
+      {device.flags && (
+        <Section title="Limits broken in the last day">
+          <Table
+            head={["What", "Last", "Messages", "Cause"]}
+            rows={device.flags.map((flag) => ({
+              key: flag.kind,
+              cells: [flagWords(flag), zone.dayAndClock(flag.last_at), flag.messages, sentence(flag.detail)],
+            }))}
+            empty=""
+          />
+        </Section>
+      )}
       {device.health ? (
         <Report health={device.health} zone={zone} nowMs={view.nowMs} />
       ) : (
