@@ -15,6 +15,7 @@ import (
 	"github.com/farpulse/farpulse/cloud/internal/retention"
 	"github.com/farpulse/farpulse/cloud/internal/series"
 	"github.com/farpulse/farpulse/cloud/internal/service"
+	"github.com/farpulse/farpulse/internal/watchdog"
 )
 
 const shortTokenBytes = 16
@@ -56,6 +57,9 @@ type serveCmd struct {
 	InfluxURL    string `placeholder:"URL" group:"Outside services" help:"Keep readings and phase in this InfluxDB. FARPULSE_INFLUX_TOKEN holds its token."`
 	InfluxBucket string `placeholder:"NAME" group:"Outside services" help:"Its bucket; on 1.8, DATABASE or DATABASE/POLICY."`
 	InfluxOrg    string `placeholder:"NAME" group:"Outside services" help:"Its organisation, on InfluxDB 2."`
+
+	Postgres string   `placeholder:"URL" group:"Outside services" help:"Keep all but the time series in this PostgreSQL: postgres://USER@HOST/DATABASE. FARPULSE_POSTGRES_PASSWORD holds its password."`
+	NATS     []string `placeholder:"HOST:PORT" group:"Outside services" help:"Be a worker of the cluster of these 'farpulse-cloud broker's, each by its --nats."`
 }
 
 func (c *serveCmd) Run(ctx context.Context) error {
@@ -63,14 +67,14 @@ func (c *serveCmd) Run(ctx context.Context) error {
 }
 
 func (c *serveCmd) serve(ctx context.Context, getenv func(string) string, out io.Writer, log *slog.Logger) error {
+	options := c.options(getenv)
 	if c.NewToken {
-		token, err := service.NewToken(ctx, c.Data, time.Now)
+		token, err := service.NewToken(ctx, options, time.Now)
 		if err == nil {
 			_, err = fmt.Fprintln(out, token)
 		}
 		return err
 	}
-	options := c.options(getenv)
 	cloud, err := service.Open(ctx, options, log, time.Now)
 	if err != nil && ctx.Err() != nil {
 		return nil // interrupted while starting
@@ -97,6 +101,7 @@ func (c *serveCmd) serve(ctx context.Context, getenv func(string) string, out io
 	} else if len(options.AdminToken) < shortTokenBytes {
 		log.Warn("FARPULSE_ADMIN_TOKEN is short enough to guess; use 16 or more random characters")
 	}
+	defer watchdog.Start(cloud.Ticks, log)()
 	return cloud.Run()
 }
 
@@ -112,8 +117,13 @@ func (c *serveCmd) options(getenv func(string) string) service.Options {
 		Models: c.catalogue(), ModelWorkers: c.ModelWorkers,
 		AdminToken: strings.TrimSpace(getenv("FARPULSE_ADMIN_TOKEN")),
 		Broker:     broker.Login{URL: c.Broker, User: c.BrokerUser, Password: getenv("FARPULSE_BROKER_PASSWORD")},
+		Postgres:   postgresOf(c.Postgres, getenv), NATS: c.NATS,
 		Influx: series.InfluxConfig{
 			URL: c.InfluxURL, Bucket: c.InfluxBucket, Org: c.InfluxOrg, Token: strings.TrimSpace(getenv("FARPULSE_INFLUX_TOKEN")),
 		},
 	}
+}
+
+func postgresOf(url string, getenv func(string) string) service.Postgres {
+	return service.Postgres{URL: url, Password: getenv("FARPULSE_POSTGRES_PASSWORD")}
 }

@@ -1,6 +1,7 @@
 package service
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -11,7 +12,6 @@ import (
 	"github.com/gofrs/flock"
 
 	"github.com/farpulse/farpulse/cloud/internal/account"
-	"github.com/farpulse/farpulse/cloud/internal/database"
 	"github.com/farpulse/farpulse/cloud/internal/registry"
 )
 
@@ -49,11 +49,11 @@ func lockDataDir(dir string) (*flock.Flock, error) {
 }
 
 // NewToken replaces the operator's API token and gives the new one. A running service takes it at once.
-func NewToken(ctx context.Context, dataDir string, now func() time.Time) (string, error) {
-	if err := makeDataDir(dataDir); err != nil {
+func NewToken(ctx context.Context, options Options, now func() time.Time) (string, error) {
+	if err := cmp.Or(options.Postgres.Check(options.AllowPlainText), makeDataDir(options.DataDir)); err != nil {
 		return "", err
 	}
-	db, err := database.OpenMain(ctx, dataDir)
+	db, err := openMain(ctx, options.DataDir, options.Postgres)
 	if err != nil {
 		return "", err
 	}

@@ -4,22 +4,30 @@ import (
 	"cmp"
 	"context"
 	"crypto/tls"
+	"errors"
 	"fmt"
+	"log/slog"
 	"net"
 	"net/url"
 	"path/filepath"
 	"slices"
+	"time"
 
 	"github.com/farpulse/farpulse/cloud/internal/api"
 	"github.com/farpulse/farpulse/cloud/internal/broker"
 	"github.com/farpulse/farpulse/cloud/internal/certificate"
+	"github.com/farpulse/farpulse/cloud/internal/database"
+	"github.com/farpulse/farpulse/cloud/internal/registry"
 	"github.com/farpulse/farpulse/shared/wire"
 )
 
 // CertificateFile is the self-made certificate in the data directory, for clients to trust.
 const CertificateFile = "certificate.pem"
 
-func (s *Service) makeCertificate() error {
+// tlsKey names, in the database, the key that devices pin.
+const tlsKey = "tls"
+
+func (s *Service) makeCertificate() (err error) {
 	o := &s.options
 	if !o.mqttUsesTLS() && (!o.httpUsesTLS() || o.TLSCert != "") {
 		return nil
@@ -35,14 +43,19 @@ func (s *Service) makeCertificate() error {
 			hosts = append(hosts, parsed.Hostname())
 		}
 	}
-	key, err := s.db.Key(s.ctx, "tls")
+	s.Certificate, err = selfMade(s.ctx, s.db, tlsKey, filepath.Join(o.DataDir, CertificateFile), slices.Compact(slices.Sorted(slices.Values(hosts))), s.now())
+	return err
+}
+
+func selfMade(ctx context.Context, db *database.DB, keyName, path string, hosts []string, now time.Time) (made *tls.Certificate, err error) {
+	key, err := db.Key(ctx, keyName)
 	if err == nil {
-		s.Certificate, err = certificate.SelfMade(filepath.Join(o.DataDir, CertificateFile), key, slices.Compact(slices.Sorted(slices.Values(hosts))), s.now())
+		made, err = certificate.SelfMade(path, key, hosts, now)
 	}
 	if err != nil {
-		return fmt.Errorf("cannot make a TLS certificate: %w", err)
+		return nil, fmt.Errorf("cannot make a TLS certificate: %w", err)
 	}
-	return nil
+	return made, nil
 }
 
 func (s *Service) listen() (err error) {
@@ -69,33 +82,54 @@ func (s *Service) listen() (err error) {
 }
 
 func (s *Service) openBroker() (err error) {
+	if s.options.inCluster() {
+		return s.joinCluster()
+	}
 	login := s.options.Broker
 	s.BrokerURL = cmp.Or(s.options.PublicMQTT, login.URL)
 	if login.URL == "" {
-		host, port, _ := splitAddress(s.options.MQTT)
-		config := broker.EmbeddedConfig{Host: host, Port: port, ScratchDir: filepath.Join(s.options.DataDir, "broker-scratch"), SecretOf: s.secretOf, Log: s.log}
-		scheme := "tcp://"
+		config, scheme := embeddedConfig(s.options.DataDir, s.options.MQTT, s.registry, s.log, s.now), "tcp://"
 		if s.options.mqttUsesTLS() {
 			scheme, config.Certificate = "tls://", s.Certificate
 		}
-		if s.embedded, err = broker.StartEmbedded(config); err != nil {
-			return fmt.Errorf("cannot start the MQTT broker: %w; stop what uses that address, or choose another with --mqtt", err)
+		if s.embedded, err = startEmbedded(config); err != nil {
+			return err
 		}
 		s.closers = append(s.closers, s.embedded.Close)
 		login = s.embedded.CloudLogin()
-		s.BrokerURL = cmp.Or(s.BrokerURL, scheme+reachable(host, s.embedded.Port(), net.InterfaceAddrs))
+		s.BrokerURL = cmp.Or(s.BrokerURL, scheme+reachable(config.Host, s.embedded.Port(), net.InterfaceAddrs))
 	}
-	s.link = broker.NewLink(login, s.log, s.now)
+	s.link = newMQTTLink(login, s.registry, s.log, s.now)
 	s.closers = append(s.closers, s.link.Close)
 	return nil
 }
 
-func (s *Service) secretOf(ctx context.Context, id string) (wire.Secret, error) {
-	device, err := s.registry.Identify(ctx, id)
-	return device.Secret, cmp.Or(err, device.Admits(s.now()))
+func embeddedConfig(dataDir, address string, devices *registry.Registry, log *slog.Logger, now func() time.Time) broker.EmbeddedConfig {
+	host, port, _ := splitAddress(address)
+	return broker.EmbeddedConfig{
+		Host: host, Port: port, ScratchDir: filepath.Join(dataDir, "broker-scratch"), Log: log,
+		SecretOf: func(ctx context.Context, id string) (wire.Secret, error) {
+			device, err := devices.Identify(ctx, id)
+			if err != nil && !errors.Is(err, registry.ErrNotFound) {
+				return nil, fmt.Errorf("%w: %w", broker.ErrCannotCheck, err)
+			}
+			return device.Secret, cmp.Or(err, device.Admits(now()))
+		},
+	}
+}
+
+func startEmbedded(config broker.EmbeddedConfig) (*broker.Embedded, error) {
+	embedded, err := broker.StartEmbedded(config)
+	if err != nil {
+		return nil, fmt.Errorf("cannot start the MQTT broker: %w; stop what uses that address, or choose another with --mqtt", err)
+	}
+	return embedded, nil
 }
 
 func (s *Service) brokerForDevices() api.Broker {
+	if s.worker != nil {
+		return api.Broker{URL: s.BrokerURL, Pin: s.worker.Pin, Disconnect: s.worker.Disconnect}
+	}
 	if s.embedded == nil {
 		return api.Broker{URL: s.BrokerURL}
 	}

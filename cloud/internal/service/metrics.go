@@ -50,6 +50,9 @@ func (s *Service) registerMetrics(metrics prometheus.Registerer) {
 			return map[string]int{"": of(lag)}, err
 		}
 	}
+	if s.worker != nil {
+		s.registerClusterMetrics(metrics)
+	}
 	metrics.MustRegister(
 		collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}),
 		prometheus.NewGaugeFunc(prometheus.GaugeOpts{

@@ -44,6 +44,10 @@ type Options struct {
 	Broker broker.Login
 	// Influx, if it has a URL, takes the place of SQLite for the time series.
 	Influx series.InfluxConfig
+	// Postgres, if it has a URL, takes the place of SQLite for all else.
+	Postgres Postgres
+	// NATS, if there are any, are the HOST:PORT of a cluster's brokers, and make this one of its workers.
+	NATS   []string
 	Models catalogue.Options
 	// ModelWorkers is how many cores the models may use; 0 is all.
 	ModelWorkers int
@@ -61,11 +65,11 @@ func (o *Options) check() error {
 	}
 	o.Broker.URL, o.PublicMQTT = withScheme("tcp://", o.Broker.URL), withScheme("tcp://", o.PublicMQTT)
 	faults := []error{
-		checkListener("--http", o.HTTP), o.checkCombinations(), o.checkAccess(), o.Keep.Check(),
+		checkListener("--http", o.HTTP), o.checkCombinations(), o.checkAccess(), o.Keep.Check(), o.checkCluster(), o.Postgres.Check(o.AllowPlainText),
 		parseNetworks("--trusted-proxy", o.TrustedProxies, &o.proxies), parseNetworks("--allow-network", o.AllowedNetworks, &o.allowed),
 		o.checkWebURL("--oidc-issuer", o.OIDCIssuer), o.checkWebURL("--heartbeat-url", o.HeartbeatURL),
 	}
-	if o.Broker.URL == "" {
+	if o.embedsBroker() {
 		faults = append(faults, checkListener("--mqtt", o.MQTT))
 	}
 	faults = append(faults,
@@ -111,11 +115,10 @@ func (o *Options) checkCombinations() error {
 }
 
 func (o *Options) checkAccess() error {
-	plainMQTT := strings.HasPrefix(o.PublicMQTT, "tcp://") || strings.HasPrefix(o.PublicMQTT, "mqtt://")
 	switch secretFault := notify.CheckWebhookSecret(o.WebhookSecret); {
 	case (o.TLSCert == "") != (o.TLSKey == ""):
 		return errors.New("--tls-cert and --tls-key go together; give both")
-	case o.mqttUsesTLS() && plainMQTT, o.httpUsesTLS() && strings.HasPrefix(o.PublicURL, "http://"):
+	case o.mqttUsesTLS() && isPlainMQTT(o.PublicMQTT), o.httpUsesTLS() && strings.HasPrefix(o.PublicURL, "http://"):
 		return errors.New("a listener speaks TLS, but its --public-url or --public-mqtt does not; use https:// and tls://, or add --allow-plain-text")
 	case (o.OIDCIssuer == "") != (o.OIDCClientID == ""):
 		return errors.New("--oidc-issuer and --oidc-client-id go together; give both")
@@ -126,6 +129,10 @@ func (o *Options) checkAccess() error {
 	default:
 		return nil
 	}
+}
+
+func isPlainMQTT(address string) bool {
+	return strings.HasPrefix(address, "tcp://") || strings.HasPrefix(address, "mqtt://")
 }
 
 func parseNetworks(flag string, texts []string, into *[]netip.Prefix) error {
@@ -161,7 +168,11 @@ func (o *Options) usesTLS(listener string) bool {
 
 func (o *Options) httpUsesTLS() bool { return o.TLSCert != "" || o.usesTLS(o.HTTP) }
 
-func (o *Options) mqttUsesTLS() bool { return o.Broker.URL == "" && o.usesTLS(o.MQTT) }
+func (o *Options) inCluster() bool { return len(o.NATS) > 0 }
+
+func (o *Options) embedsBroker() bool { return o.Broker.URL == "" && !o.inCluster() }
+
+func (o *Options) mqttUsesTLS() bool { return o.embedsBroker() && o.usesTLS(o.MQTT) }
 
 func (o *Options) checkWebURL(flag, address string) error {
 	if address == "" {

@@ -20,6 +20,7 @@ import (
 	"github.com/farpulse/farpulse/cloud/internal/api"
 	"github.com/farpulse/farpulse/cloud/internal/audit"
 	"github.com/farpulse/farpulse/cloud/internal/broker"
+	"github.com/farpulse/farpulse/cloud/internal/cluster"
 	"github.com/farpulse/farpulse/cloud/internal/database"
 	"github.com/farpulse/farpulse/cloud/internal/erasure"
 	"github.com/farpulse/farpulse/cloud/internal/escalation"
@@ -50,6 +51,10 @@ type Service struct {
 	closers []func()
 	// ticked is when the alerts last had their tick.
 	ticked atomic.Pointer[time.Time]
+	// ticks counts those that failed too.
+	ticks atomic.Int64
+	// lostDatabase is kept only in a cluster.
+	lostDatabase atomic.Bool
 
 	db        *database.DB
 	registry  *registry.Registry
@@ -57,7 +62,9 @@ type Service struct {
 	series    *history.Store
 	listener  net.Listener
 	embedded  *broker.Embedded
-	link      *broker.Link
+	link      link
+	worker    *cluster.Worker
+	events    api.Hub
 	outbox    *notify.Outbox
 	alerts    *alert.Engine
 	ingester  *ingest.Ingester
@@ -65,7 +72,6 @@ type Service struct {
 	gate      *limit.Gate
 	catalogue *catalogue.Catalogue
 	models    *live.Engine
-	settings  *settingsSync
 	api       *api.Server
 }
 
@@ -99,7 +105,7 @@ func (s *Service) openStores() error {
 	if err := s.setAsideTornFiles(); err != nil {
 		return err
 	}
-	if s.db, err = database.OpenMain(s.ctx, s.options.DataDir); err != nil {
+	if s.db, err = openMain(s.ctx, s.options.DataDir, s.options.Postgres); err != nil {
 		return err
 	}
 	s.own(s.db)
@@ -115,7 +121,12 @@ func (s *Service) openStores() error {
 		return err
 	}
 	raw = series.WithReserve(raw, func() (series.Disk, error) { return series.DiskOf(s.options.DataDir) })
-	if s.series, err = history.Open(s.ctx, s.options.DataDir, raw, s.registry, s.now); err != nil {
+	if postgres := s.options.Postgres; postgres.URL != "" {
+		s.series, err = history.OpenPostgres(s.ctx, postgres.Address(), raw, s.registry, s.now)
+	} else {
+		s.series, err = history.Open(s.ctx, s.options.DataDir, raw, s.registry, s.now)
+	}
+	if err != nil {
 		return err
 	}
 	s.own(s.series)
@@ -123,7 +134,7 @@ func (s *Service) openStores() error {
 }
 
 func (s *Service) assemble() error {
-	metrics, events := prometheus.NewRegistry(), &api.Hub{}
+	metrics, events := prometheus.NewRegistry(), &s.events
 	alertChanges := prometheus.NewCounterVec(prometheus.CounterOpts{
 		Name: "farpulse_alert_changes_total", Help: "Changes to alerts, by kind and new state.",
 	}, []string{"kind", "state"})
@@ -134,7 +145,6 @@ func (s *Service) assemble() error {
 		return err
 	}
 	s.ticked.Store(new(s.now()))
-	s.settings = newSettingsSync(s.registry, s.link)
 	s.outbox = notify.New(notify.Config{
 		DB: s.db, URLs: s.options.Webhooks, WebhookSecret: s.options.WebhookSecret, PublicURL: s.URL, LinkKey: linkKey,
 		Guard: notify.Guard{Allowed: s.options.allowed, PlainText: s.options.AllowPlainText, Own: net.InterfaceAddrs},
@@ -151,7 +161,7 @@ func (s *Service) assemble() error {
 	s.models = s.newModelEngine(events, metrics)
 	s.flags = limit.NewFlagger(s.registry, s.now, s.log)
 	s.ingester = ingest.New(ingest.Config{
-		Registry: s.registry, Series: s.series, Judge: s.alerts, Send: s.link.Send, OnClaim: s.settings.check, Now: s.now, Log: s.log, Metrics: metrics,
+		Registry: s.registry, Series: s.series, Judge: s.alerts, Send: s.link.Send, OnClaim: s.link.SettingsChanged, Now: s.now, Log: s.log, Metrics: metrics,
 		OnSignal:  events.Signal,
 		OnRefusal: func(device, reason string) { s.flags.Note(device, registry.Rejected, reason) },
 		OnData: func(device registry.Device, messages []wire.Data) {
@@ -164,9 +174,9 @@ func (s *Service) assemble() error {
 	s.api = api.New(s.ctx, api.Config{
 		Registry: s.registry, Series: s.series, History: s.series, Alerts: s.alerts, Events: events, App: dashboards.App(),
 		Accounts: s.accounts, Audit: audit.New(s.db, s.now), Roster: roster, Outbox: s.outbox,
-		Models: s.catalogue, ModelStatus: s.models.Status, Compare: s.models.Compare,
+		Models: s.catalogue, ModelStatus: s.modelStatus, Compare: s.models.Compare,
 		PublicURL: s.URL, Broker: s.brokerForDevices(), OIDC: s.identityProvider(), TrustedProxies: s.options.proxies,
-		OnSettings: s.settings.check, Health: s.health, Metrics: metrics, Now: s.now, Log: s.log,
+		OnSettings: s.link.SettingsChanged, Health: s.health, Metrics: metrics, Now: s.now, Log: s.log,
 	})
 	s.registerMetrics(metrics)
 	return cmp.Or(s.registry.ReviseAll(s.ctx), s.accounts.SetToken(s.ctx, registry.DefaultOrg, environmentToken, s.options.AdminToken))
@@ -199,9 +209,8 @@ func (s *Service) SetUpLink() (api.LoginLink, error) {
 // Run serves until the service's context ends, and returns once all work has stopped.
 func (s *Service) Run() error {
 	var workers sync.WaitGroup
-	workers.Go(func() { s.link.Run(s.ctx, s.gate.Offer, s.settings.resendAll) })
 	for _, work := range []func(context.Context){
-		s.ingester.Run, s.outbox.Run, s.settings.run, s.models.Run, s.watch, s.heartbeat, s.releaseWaiting, s.expire,
+		s.link.Run, s.ingester.Run, s.outbox.Run, s.models.Run, s.watch, s.watchDatabase, s.heartbeat, s.releaseWaiting, s.expire,
 		s.repeat(time.Second, s.flags.Save, "cannot flag a device"),
 		s.repeat(time.Second, s.rollUp, "cannot sum up history, and will try again"),
 		s.repeat(tickInterval, s.alerts.CopyReadings, "cannot keep the readings of an alert, and will try again"),
@@ -214,6 +223,9 @@ func (s *Service) Run() error {
 	workers.Wait()
 	return err
 }
+
+// Ticks grows while the alerts get their ticks, whether or not a store or a broker answers.
+func (s *Service) Ticks() int64 { return s.ticks.Load() }
 
 // Close gives up the ports and the data directory. Call it after Run has returned.
 func (s *Service) Close() {

@@ -17,6 +17,8 @@ type settingsSync struct {
 	forgot   atomic.Bool
 	// retained gives the revision that the broker has of each device.
 	retained map[string]uint64
+	// onRevoked, if there is one, is told of each new revision of a revoked device.
+	onRevoked func(device string)
 }
 
 func newSettingsSync(devices *registry.Registry, link *broker.Link) *settingsSync {
@@ -81,6 +83,9 @@ func (s *settingsSync) publish(ctx context.Context, id string) error {
 	topic := wire.SettingsTopic(id)
 	if payload = wire.Sign(payload, topic, device.Secret.SigningKey()); device.Revoked {
 		payload = []byte{}
+	}
+	if device.Revoked && s.onRevoked != nil {
+		s.onRevoked(id)
 	}
 	if err = s.link.Retain(ctx, topic, payload); err == nil {
 		s.retained[id] = device.SettingsRevision

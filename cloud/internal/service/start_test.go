@@ -65,6 +65,7 @@ func TestPlainTextBeyondLoopbackNeedsItsFlag(t *testing.T) {
 		"--broker":        func(o *Options) { o.Broker.URL = "tcp://broker.invalid:1883" },
 		"--public-mqtt":   func(o *Options) { o.PublicMQTT = "care.invalid:1883" },
 		"--webhook":       func(o *Options) { o.Webhooks = []string{"http://hook.invalid/"} },
+		"--postgres":      func(o *Options) { o.Postgres.URL = "postgres://farpulse@127.0.0.1,db.invalid/farpulse?sslmode=prefer" },
 		"--influx-url":    func(o *Options) { o.Influx = series.InfluxConfig{URL: "http://influx.invalid", Bucket: "b"} },
 	} {
 		options := testOptions(t)

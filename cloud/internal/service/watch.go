@@ -12,6 +12,7 @@ const (
 	tickInterval = 500 * time.Millisecond
 	// A longer wait between ticks means that the machine slept or its clock was stepped.
 	longestTick   = 30 * time.Second
+	tickTimeout   = time.Minute
 	healthTimeout = 3 * time.Second
 )
 
@@ -36,13 +37,20 @@ func (s *Service) watch(ctx context.Context) {
 	var awake attention
 	complaints := rate.Sometimes{Interval: time.Minute}
 	for sleep(ctx, tickInterval) {
-		if err := s.alerts.Tick(ctx, awake.listeningSince(s.now(), s.link.ConnectedSince())); err == nil {
+		if err := s.tick(ctx, awake.listeningSince(s.now(), s.link.ConnectedSince())); err == nil {
 			s.ticked.Store(new(s.now()))
 		} else if ctx.Err() == nil {
 			awake = attention{} // data could not be committed either
 			complaints.Do(func() { s.log.Error("cannot update alerts; check the data directory's disk", "error", err) })
 		}
 	}
+}
+
+func (s *Service) tick(ctx context.Context, listeningSince time.Time) error {
+	s.ticks.Add(1)
+	ctx, cancel := context.WithTimeout(ctx, tickTimeout)
+	defer cancel()
+	return s.alerts.Tick(ctx, listeningSince)
 }
 
 // repeat gives a worker that does a chore at intervals.
@@ -86,10 +94,12 @@ func sleep(ctx context.Context, wait time.Duration) bool {
 func (s *Service) health(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, healthTimeout)
 	defer cancel()
-	switch {
-	case s.link.ConnectedSince().IsZero():
+	switch deaf := s.link.ConnectedSince().IsZero(); {
+	case deaf && s.worker != nil:
+		return errors.New("some devices have no worker, or this worker has lost the brokers; see the logs")
+	case deaf:
 		return errors.New("the cloud has lost its MQTT broker; see its log")
-	case s.ingester.Failing() || s.series.Ping(ctx) != nil:
+	case s.ingester.Failing() || s.lostDatabase.Load() || s.series.Ping(ctx) != nil:
 		return errors.New("the cloud cannot use its store; see its log")
 	case s.outbox.Broken() || s.now().Sub(*s.ticked.Load()) > longestTick:
 		return errors.New("the cloud cannot escalate or deliver alerts; see its log")
