@@ -103,3 +103,19 @@ func TestALoginThatCannotBeCheckedIsNotRefused(t *testing.T) {
 	}
 	ct.Contains(t, log.String(), "check the database")
 }
+
+// NATS would stop at 1,000, which is 500 edges.
+func TestTheEmbeddedBrokerTakesOverAThousandSubscriptions(t *testing.T) {
+	embedded := ct.Must(broker.StartEmbedded(broker.EmbeddedConfig{Host: "127.0.0.1", ScratchDir: t.TempDir(), SecretOf: secretOf, Log: new(ct.Log).Logger()}))
+	t.Cleanup(embedded.Close)
+	cloud := embedded.CloudLogin()
+	const clients, eachSubscribes = 17, 60
+	for i := range clients {
+		client := ct.Must(ct.Dial(t, cloud.URL, cloud.User, cloud.Password))
+		for j := range eachSubscribes {
+			client.Subscribe(fmt.Sprint(i, "/", j))
+		}
+		client.Publish(fmt.Sprint(i, "/", eachSubscribes-1), []byte("to the last"))
+		ct.Equal(t, "the message", string(client.Next().Payload()), "to the last")
+	}
+}

@@ -26,6 +26,8 @@ import (
 const (
 	cloudUser    = "farpulse-cloud"
 	loginTimeout = 10 * time.Second
+	// subscribeTimeout lets thousands of devices connect at once.
+	subscribeTimeout = 15 * time.Second
 )
 
 // ErrCannotCheck is for a SecretOf that cannot tell. The device is then cut off, not refused, and so tries again.
@@ -86,13 +88,14 @@ func (e *Embedded) options() *server.Options {
 	if port == 0 {
 		port = server.RANDOM_PORT // to NATS, 0 means no MQTT at all
 	}
-	listener := server.MQTTOpts{Host: e.config.Host, Port: port, AuthTimeout: loginTimeout.Seconds()}
+	listener := server.MQTTOpts{Host: e.config.Host, Port: port, AuthTimeout: loginTimeout.Seconds(), ConsumerMemoryStorage: true, JSAPITimeout: subscribeTimeout}
 	if certificate := e.config.Certificate; certificate != nil {
 		listener.TLSConfig, listener.TLSTimeout = &tls.Config{Certificates: []tls.Certificate{*certificate}}, loginTimeout.Seconds()
 	}
 	options := &server.Options{
 		ServerName: "farpulse", DontListen: true, NoSigs: true,
 		JetStream: true, StoreDir: e.config.ScratchDir, JetStreamMaxStore: 1 << 30, JetStreamMaxMemory: 64 << 20,
+		JetStreamLimits:            server.JSLimitOpts{DefaultMaxConsumers: -1}, // each subscription at QoS 1 is one
 		CustomClientAuthentication: e,
 		MQTT:                       listener,
 	}
