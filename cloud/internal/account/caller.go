@@ -48,7 +48,8 @@ type Accounts struct {
 	db  *database.DB
 	now func() time.Time
 	// hashing bounds the memory that passwords take.
-	hashing chan struct{}
+	hashing  chan struct{}
+	throttle Throttle
 }
 
 // New gives the accounts in the main database.

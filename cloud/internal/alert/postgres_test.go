@@ -6,4 +6,6 @@ import (
 	ct "github.com/farpulse/farpulse/cloud/internal/cloudtest"
 )
 
-func TestOnPostgres(t *testing.T) { ct.RerunOnPostgres(t, "Silen|Dark") }
+func TestOnPostgres(t *testing.T) {
+	ct.RerunOnPostgres(t, "Workers|LongOver|FailedStep|LostMessage|PeriodLists")
+}

@@ -74,6 +74,11 @@ func OpenPostgresTables(ctx context.Context, url string) (*database.DB, error) {
 	return database.OpenPostgres(ctx, url, "history", migrations)
 }
 
+// OpenSource opens the roll-ups of a data directory that nothing serves, to be copied.
+func OpenSource(ctx context.Context, dataDir string) (*database.DB, error) {
+	return database.OpenSource(ctx, filepath.Join(dataDir, "history.db"), migrations)
+}
+
 func start(ctx context.Context, db *database.DB, raw series.Store, people *registry.Registry, now func() time.Time) (*Store, error) {
 	s := &Store{Store: raw, db: db, registry: people, now: now, writes: writes{underWay: map[mark]int{}, marked: map[mark]int64{}}}
 	if err := s.planBackfill(ctx); err != nil {
