@@ -58,12 +58,11 @@ func (b *beam) aimAt(cell int, series []complex128) {
 			series[i] = b.imbalance.correct(z)
 		}
 	}
-	still, moving := t.options.Clutter.remove(series, t.history.rateHz)
 	a := &b.aims[cell]
-	a.centre = chooseCentre(series, a.centre, still)
+	best, moving := t.search.chooseRing(series, a.centre)
 	// Weigh by what moves, so that a strong wall in the same bin does not drown the chest.
-	if radius, spread := scatter(series, a.centre); radius > 0 {
-		a.weight = moving / (radius*radius + spread*spread)
+	if a.centre = best.centre; best.radius > 0 {
+		a.weight = moving / (best.radius*best.radius + best.spread*best.spread)
 	}
 }
 

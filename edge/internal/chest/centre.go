@@ -3,8 +3,9 @@ package chest
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 
-	"gonum.org/v1/gonum/cmplxs"
+	"github.com/tphakala/simd/f64"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -15,89 +16,103 @@ const (
 	shortArcRad = 0.25
 )
 
-// cloud is the shape of a series in the I/Q plane.
+// cloud is the shape of a series in the I/Q plane. Its memory serves one series after another.
 type cloud struct {
 	mean complex128
 	// long and short are the RMS spreads along and across the main axis.
 	long, short float64
 	across      complex128
+	// x and y are the points less their mean, and xx, xy and yy the means of their products.
+	x, y       []float64
+	xx, xy, yy float64
+	// squares and offs are scratch space, one number for each point.
+	squares, offs []float64
 }
 
-func cloudOf(series []complex128) cloud {
-	share := 1 / float64(len(series))
-	c := cloud{mean: scaled(cmplxs.Sum(series), share)}
-	var total float64
-	var squares complex128
-	for _, z := range series {
-		total += share * power(z-c.mean)
-		squares += scaled((z-c.mean)*(z-c.mean), share)
+// of takes a new series.
+func (c *cloud) of(series []complex128) *cloud {
+	for _, values := range []*[]float64{&c.x, &c.y, &c.squares, &c.offs} {
+		*values = slices.Grow((*values)[:0], len(series))[:len(series)]
 	}
+	f64.Deinterleave2(c.x, c.y, parts(series))
+	c.mean = complex(f64.Mean(c.x), f64.Mean(c.y))
+	f64.AddScalar(c.x, c.x, -real(c.mean))
+	f64.AddScalar(c.y, c.y, -imag(c.mean))
+	c.xx, c.xy, c.yy = meanProduct(c.x, c.x), meanProduct(c.x, c.y), meanProduct(c.y, c.y)
+	total, squares := c.xx+c.yy, complex(c.xx-c.yy, 2*c.xy)
 	stretch := cmplx.Abs(squares)
 	c.long, c.short = math.Sqrt((total+stretch)/2), math.Sqrt(max(total-stretch, 0)/2)
 	c.across = cmplx.Rect(1, cmplx.Phase(squares)/2+math.Pi/2)
 	return c
 }
 
-// scatter gives the mean and the spread of a series' distance from a centre.
-func scatter(series []complex128, centre complex128) (radius, spread float64) {
-	var squares float64
-	for _, z := range series {
-		p := power(z - centre)
-		radius, squares = radius+math.Sqrt(p), squares+p
-	}
-	radius /= float64(len(series))
-	return radius, math.Sqrt(max(squares/float64(len(series))-radius*radius, 0))
+func meanProduct(a, b []float64) float64 { return f64.DotProduct(a, b) / float64(len(a)) }
+
+// ring is a centre, with the mean and the spread of a cloud's distance from it.
+type ring struct {
+	centre         complex128
+	radius, spread float64
 }
 
-// chooseCentre finds the point around which a breathing chest's echo turns: the
+func (c *cloud) around(centre complex128) ring {
+	f64.AddScalar(c.offs, c.x, real(c.mean-centre))
+	f64.Mul(c.squares, c.offs, c.offs)
+	f64.AddScalar(c.offs, c.y, imag(c.mean-centre))
+	f64.MulAdd(c.squares, c.offs, c.offs)
+	f64.Sqrt(c.offs, c.squares)
+	radius := f64.Mean(c.offs)
+	return ring{centre, radius, math.Sqrt(max(f64.Mean(c.squares)-radius*radius, 0))}
+}
+
+// chooseRing finds the point around which a breathing chest's echo turns: the
 // echo of all else at that range. Which guess is best depends on how much of
 // the circle is drawn, so they compete, and the present one has the advantage.
-func chooseCentre(series []complex128, present, clutter complex128) complex128 {
-	shape := cloudOf(series)
-	best := present
-	_, least := scatter(series, present)
-	consider := func(centre complex128) {
-		if _, spread := scatter(series, centre); spread < betterCentre*least {
-			best, least = centre, spread
+func (c *cloud) chooseRing(present, clutter complex128) ring {
+	best := c.around(present)
+	consider := func(other ring) {
+		if other.spread < betterCentre*best.spread {
+			best = other
 		}
 	}
-	consider(0)
-	fitted, ok := fitCircle(series, shape)
-	if radius, spread := scatter(series, fitted); ok && spread < 0.6*shape.short && spread < 0.25*radius {
-		consider(fitted)
-	} else if shape.short < 0.4*shape.long {
-		side := math.Copysign(shape.long/shortArcRad, real((best-shape.mean)*cmplx.Conj(shape.across)))
-		consider(shape.mean + scaled(shape.across, side))
+	if present != 0 {
+		consider(c.around(0))
 	}
-	if shape.short > 0.6*shape.long {
-		consider(clutter)
+	if fitted, ok := c.fitCircle(); ok && fitted.spread < 0.6*c.short && fitted.spread < 0.25*fitted.radius {
+		consider(fitted)
+	} else if c.short < 0.4*c.long {
+		side := math.Copysign(c.long/shortArcRad, real((best.centre-c.mean)*cmplx.Conj(c.across)))
+		consider(c.around(c.mean + scaled(c.across, side)))
+	}
+	if c.short > 0.6*c.long {
+		consider(c.around(clutter))
 	}
 	return best
 }
 
 // fitCircle is Taubin's fit, which unlike plain least squares does not shrink short arcs.
-func fitCircle(series []complex128, shape cloud) (centre complex128, ok bool) {
-	size := math.Hypot(shape.long, shape.short)
+func (c *cloud) fitCircle() (fitted ring, ok bool) {
+	size := math.Hypot(c.long, c.short)
 	if size == 0 {
-		return 0, false
+		return ring{}, false
 	}
-	var moments [9]float64
-	for _, z := range series {
-		z = scaled(z-shape.mean, 1/size)
-		terms := [3]float64{(power(z) - 1) / 2, real(z), imag(z)}
-		for i := range moments {
-			moments[i] += terms[i/3] * terms[i%3]
-		}
+	z, unit := c.squares, 1/(size*size)
+	f64.Mul(z, c.x, c.x)
+	f64.MulAdd(z, c.y, c.y)
+	f64.Affine(z, z, unit/2, -0.5)
+	moments := []float64{
+		meanProduct(z, z), meanProduct(z, c.x) / size, meanProduct(z, c.y) / size,
+		0, c.xx * unit, c.xy * unit,
+		0, 0, c.yy * unit,
 	}
 	var eigen mat.EigenSym
-	if math.IsNaN(moments[0]) || !eigen.Factorize(mat.NewSymDense(3, moments[:]), true) {
-		return 0, false
+	if math.IsNaN(moments[0]) || !eigen.Factorize(mat.NewSymDense(3, moments), true) {
+		return ring{}, false
 	}
 	var vectors mat.Dense
 	eigen.VectorsTo(&vectors)
 	curve := vectors.At(0, 0)
 	if math.Abs(curve) < 1e-3 {
-		return 0, false
+		return ring{}, false
 	}
-	return shape.mean - scaled(complex(vectors.At(1, 0), vectors.At(2, 0)), size/curve), true
+	return c.around(c.mean - scaled(complex(vectors.At(1, 0), vectors.At(2, 0)), size/curve)), true
 }

@@ -17,7 +17,7 @@ func (m imbalance) correct(z complex128) complex128 {
 // refit gives the imbalance that makes the series round, if the series shows
 // enough of the ellipse to tell, and m otherwise.
 func (m imbalance) refit(series []complex128) imbalance {
-	shape := cloudOf(series)
+	shape := new(cloud).of(series)
 	if shape.short < 0.3*shape.long || shape.long == 0 {
 		return m
 	}
@@ -52,10 +52,9 @@ func (m imbalance) unroundness(series []complex128) float64 {
 	for i, z := range series {
 		corrected[i] = m.correct(z)
 	}
-	centre, ok := fitCircle(corrected, cloudOf(corrected))
+	circle, ok := new(cloud).of(corrected).fitCircle()
 	if !ok {
 		return 1
 	}
-	radius, spread := scatter(corrected, centre)
-	return spread / radius
+	return circle.spread / circle.radius
 }

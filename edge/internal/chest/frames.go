@@ -2,12 +2,17 @@ package chest
 
 import (
 	"slices"
+	"unsafe"
 
-	"gonum.org/v1/gonum/cmplxs"
-	"gonum.org/v1/gonum/floats"
+	"github.com/tphakala/simd/f64"
 
 	"github.com/farpulse/farpulse/edge/internal/radar"
 )
+
+// parts shows the same memory as real and imaginary parts in turn.
+func parts(z []complex128) []float64 {
+	return unsafe.Slice((*float64)(unsafe.Pointer(unsafe.SliceData(z))), 2*len(z))
+}
 
 func sameValues(a, b *radar.Frame) bool {
 	return a.DisplacementMM == b.DisplacementMM && slices.Equal(a.IQ, b.IQ) && slices.Equal(a.RF, b.RF)
@@ -36,8 +41,8 @@ func (a *averager) push(frame *radar.Frame) *radar.Frame {
 	} else {
 		a.sum.TimeS += frame.TimeS
 		a.sum.DisplacementMM += frame.DisplacementMM
-		cmplxs.Add(a.sum.IQ, frame.IQ)
-		floats.Add(a.sum.RF, frame.RF)
+		f64.AccumulateAdd(parts(a.sum.IQ), parts(frame.IQ), 0)
+		f64.AccumulateAdd(a.sum.RF, frame.RF, 0)
 	}
 	a.lastS = frame.TimeS
 	if a.count++; a.count < a.size {
@@ -46,8 +51,8 @@ func (a *averager) push(frame *radar.Frame) *radar.Frame {
 	share := 1 / float64(a.size)
 	a.sum.TimeS *= share
 	a.sum.DisplacementMM *= share
-	cmplxs.ScaleReal(share, a.sum.IQ)
-	floats.Scale(share, a.sum.RF)
+	f64.Scale(parts(a.sum.IQ), parts(a.sum.IQ), share)
+	f64.Scale(a.sum.RF, a.sum.RF, share)
 	a.count = 0
 	return &a.sum
 }

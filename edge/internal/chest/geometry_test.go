@@ -5,6 +5,11 @@ import (
 	"math/cmplx"
 	"math/rand/v2"
 	"testing"
+
+	"gonum.org/v1/gonum/cmplxs"
+	"gonum.org/v1/gonum/dsp/fourier"
+
+	"github.com/farpulse/farpulse/edge/internal/radar"
 )
 
 // arc is three breaths that turn an echo of strength 1 around a centre.
@@ -18,11 +23,40 @@ func arc(centre complex128, swingRad, noise float64) (series []complex128, angle
 	return series, angles
 }
 
+func chooseCentre(series []complex128, present complex128) complex128 {
+	best, _ := (&search{clutter: ClutterMean}).chooseRing(series, present)
+	return best.centre
+}
+
+func TestAllAntennasTogetherGiveTheSpectraOfEach(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for _, size := range []int{8, 16, 32, 128} {
+		for _, antennas := range []int{1, 2, 3, 8} {
+			for _, binM := range []float64{0.05, 0.012} {
+				r, err := newRanger(radar.Profile{Kind: radar.KindFMCW, Samples: size, Antennas: antennas, BinM: binM}, 4)
+				if err != nil || r.together == nil {
+					t.Fatal(r, err)
+				}
+				var frame radar.Frame
+				for range size * antennas {
+					frame.IQ = append(frame.IQ, complex(random.NormFloat64(), random.NormFloat64()))
+				}
+				got, want := make([]complex128, r.cells()), make([]complex128, r.cells())
+				r.convert(got, &frame)
+				r.together, r.fft = nil, fourier.NewCmplxFFT(size)
+				if r.convert(want, &frame); !cmplxs.EqualApprox(got, want, 1e-14) {
+					t.Errorf("%d samples of %d antennas gave %v, want %v", size, antennas, got, want)
+				}
+			}
+		}
+	}
+}
+
 func TestTheCentreIsFoundUnderStrongClutter(t *testing.T) {
 	const clutter = 6 - 9i
 	for _, swingRad := range []float64{0.8, 3, 20} {
 		series, _ := arc(clutter, swingRad, 0.005)
-		if got := chooseCentre(series, 0, cloudOf(series).mean); cmplx.Abs(got-clutter) > 0.05 {
+		if got := chooseCentre(series, 0); cmplx.Abs(got-clutter) > 0.05 {
 			t.Errorf("a swing of %g rad gives the centre %.2f, want %v", swingRad, got, clutter)
 		}
 	}
@@ -31,7 +65,7 @@ func TestTheCentreIsFoundUnderStrongClutter(t *testing.T) {
 func TestAnArcTooShortToFitStillGivesTheBreath(t *testing.T) {
 	// The clutter lies along the arc, so that the angle around zero shows nothing.
 	series, angles := arc(cmplx.Rect(50, 1+math.Pi/2), 0.1, 0.003)
-	centre := chooseCentre(series, 0, cloudOf(series).mean)
+	centre := chooseCentre(series, 0)
 	swing := cmplx.Phase((series[20] - centre) * cmplx.Conj(series[60]-centre))
 	if math.Abs(swing) < angles[20]-angles[60] {
 		t.Errorf("the swing reads %.3f rad", swing)
@@ -40,7 +74,7 @@ func TestAnArcTooShortToFitStillGivesTheBreath(t *testing.T) {
 
 func TestAGoodCentreIsKeptThroughAHeldBreath(t *testing.T) {
 	series, _ := arc(3i, 0.1, 0.003)
-	if got := chooseCentre(series, 3i, cloudOf(series).mean); got != 3i {
+	if got := chooseCentre(series, 3i); got != 3i {
 		t.Errorf("the centre moved to %.2f", got)
 	}
 }

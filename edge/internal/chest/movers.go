@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tphakala/simd/f64"
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/farpulse/farpulse/shared/dsp"
@@ -44,12 +45,15 @@ type moverWatch struct {
 	// pasts holds each bin's activity in the last seconds, oldest first.
 	pasts   [][]float64
 	scratch []complex128
+	// steps and squares hold a number for each part of each cell.
+	steps, squares []float64
 }
 
 func newMoverWatch(ranger *ranger, history *history) *moverWatch {
 	walkRad := walkMMPerS / ranger.profile.MMPerRad() / history.rateHz
 	return &moverWatch{
 		ranger: ranger, history: history, pasts: make([][]float64, ranger.bins),
+		steps: make([]float64, 2*ranger.cells()), squares: make([]float64, 2*ranger.cells()),
 		quick: 2 - 2*math.Cos(min(walkRad, aliasedRad)), seesSpeed: walkRad < aliasedRad,
 	}
 }
@@ -59,9 +63,9 @@ func (w *moverWatch) find(tracked func(bin int) bool) (movers []mover) {
 	if w.history.fresh < 4 {
 		return nil
 	}
-	stirred, all := make([]float64, len(w.pasts)), make([]float64, len(w.pasts))
+	stirred, all := make([]float64, len(w.pasts)), w.activities()
 	for bin, past := range w.pasts {
-		if all[bin] = w.activity(bin); len(past) > 0 && w.isStirred(bin, all[bin], tracked(bin)) {
+		if len(past) > 0 && w.isStirred(bin, all[bin], tracked(bin)) {
 			stirred[bin] = all[bin]
 		}
 		if len(past) == activityMemoryS {
@@ -98,16 +102,19 @@ func (w *moverWatch) isStirred(bin int, activity float64, tracked bool) bool {
 	return w.seesSpeed && activity > stirredRatio/2*dsp.Quantile(past, 0.2) && activity > w.quick*w.movingPower(bin)
 }
 
-// activity is the power of a bin's changes from row to row in this second. Clutter cancels in it.
-func (w *moverWatch) activity(bin int) (sum float64) {
-	antennas := w.ranger.profile.Antennas
-	for cell := bin * antennas; cell < (bin+1)*antennas; cell++ {
-		w.scratch = w.history.series(w.scratch[:0], cell, w.history.fresh)
-		for i := 1; i < len(w.scratch); i++ {
-			sum += power(w.scratch[i] - w.scratch[i-1])
-		}
+// activities gives the power of each bin's changes from row to row in this second. Clutter cancels in it.
+func (w *moverWatch) activities() []float64 {
+	rows, all := w.history.fresh, make([]float64, len(w.pasts))
+	clear(w.squares)
+	for i := 1; i < rows; i++ {
+		f64.Sub(w.steps, parts(w.history.row(i, rows).IQ), parts(w.history.row(i-1, rows).IQ))
+		f64.MulAdd(w.squares, w.steps, w.steps)
 	}
-	return sum / float64(w.history.fresh-1)
+	for bin := range all {
+		width := 2 * w.ranger.profile.Antennas
+		all[bin] = f64.Sum(w.squares[bin*width:][:width]) / float64(rows-1)
+	}
+	return all
 }
 
 // movingPower is the power of all that is not still in a bin, over the last seconds.

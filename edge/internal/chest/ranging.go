@@ -25,10 +25,12 @@ type ranger struct {
 	bins, stride int
 	binM         float64
 
-	fft     *fourier.CmplxFFT
-	weights []complex128 // the FFT's window, or the UWB carrier
-	lowPass []float64
-	scratch []complex128
+	// An FMCW radar has one of these.
+	together *chirpsFFT
+	fft      *fourier.CmplxFFT
+	weights  []complex128 // the FFT's window, or the UWB carrier
+	lowPass  []float64
+	scratch  []complex128
 }
 
 func newRanger(profile radar.Profile, reachM float64) (*ranger, error) {
@@ -53,10 +55,15 @@ func newRanger(profile radar.Profile, reachM float64) (*ranger, error) {
 
 func (r *ranger) setUpFFT() {
 	size := r.profile.Samples
-	r.fft = fourier.NewCmplxFFT(size)
+	var hann []float64
 	for i := range size {
-		hann := (1 - math.Cos(2*math.Pi*float64(i)/float64(size))) / float64(size)
-		r.weights = append(r.weights, complex(hann, 0))
+		hann = append(hann, (1-math.Cos(2*math.Pi*float64(i)/float64(size)))/float64(size))
+		r.weights = append(r.weights, complex(hann[i], 0))
+	}
+	if size&(size-1) == 0 {
+		r.together = newChirpsFFT(hann, r.profile.Antennas)
+	} else {
+		r.fft = fourier.NewCmplxFFT(size)
 	}
 }
 
@@ -92,6 +99,10 @@ func (r *ranger) binsIn(distanceM float64) int {
 }
 
 func (r *ranger) convert(cells []complex128, frame *radar.Frame) {
+	if r.together != nil {
+		r.together.transform(cells, frame.IQ, r.stride)
+		return
+	}
 	size, antennas := r.profile.Samples, r.profile.Antennas
 	for antenna := range antennas {
 		line := r.line(frame, antenna*size)

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tphakala/simd/f64"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
@@ -43,10 +44,17 @@ type search struct {
 	// powers holds the moving power of each bin over that time.
 	powers  []float64
 	scratch []complex128
+	shape   cloud
+	// cellPowers holds that of each cell. The others hold a number for each part of each cell.
+	cellPowers, offs, sums, squares []float64
 }
 
 func newSearch(ranger *ranger, history *history, clutter Clutter) *search {
-	return &search{ranger: ranger, history: history, clutter: clutter, calmFor: make([]float64, ranger.bins), powers: make([]float64, ranger.bins)}
+	cells := ranger.cells()
+	return &search{
+		ranger: ranger, history: history, clutter: clutter, calmFor: make([]float64, ranger.bins), powers: make([]float64, ranger.bins),
+		cellPowers: make([]float64, cells), offs: make([]float64, 2*cells), sums: make([]float64, 2*cells), squares: make([]float64, 2*cells),
+	}
 }
 
 // find gives the breathing peaks, strongest first.
@@ -55,10 +63,7 @@ func (s *search) find(movers []mover) (peaks []peak) {
 	for _, m := range movers {
 		clear(around(s.calmFor, m.bin, s.ranger.binsIn(moverSpreadM)))
 	}
-	cells := make([]int, len(s.powers))
-	for bin := range s.powers {
-		s.powers[bin], cells[bin] = s.movingPower(bin)
-	}
+	s.measure()
 	for _, bin := range s.localMaxima() {
 		if len(peaks) > 0 && s.powers[bin] < faintestPeak*peaks[0].power {
 			break
@@ -67,7 +72,9 @@ func (s *search) find(movers []mover) (peaks []peak) {
 		if slices.ContainsFunc(peaks, beside) {
 			continue
 		}
-		if breath, ok := s.breathing(s.calmSeries(cells[bin])); ok {
+		antennas := s.ranger.profile.Antennas
+		strongest := bin*antennas + floats.MaxIdx(s.cellPowers[bin*antennas:][:antennas])
+		if breath, ok := s.breathing(s.calmSeries(strongest)); ok {
 			peaks = append(peaks, peak{bin, s.powers[bin], breath})
 		}
 	}
@@ -88,18 +95,45 @@ func (s *search) calmSeries(cell int) []complex128 {
 	return s.scratch
 }
 
-func (s *search) movingPower(bin int) (total float64, strongestCell int) {
-	if s.calmRows(bin) == 0 {
-		return 0, 0
-	}
-	antennas, strongest := s.ranger.profile.Antennas, -1.0
-	for cell := bin * antennas; cell < (bin+1)*antennas; cell++ {
-		_, moving := s.clutter.remove(s.calmSeries(cell), s.history.rateHz)
-		if total += moving; moving > strongest {
-			strongest, strongestCell = moving, cell
+// measure finds the moving powers, at once for all neighbouring bins that have been calm for as long.
+func (s *search) measure() {
+	antennas := s.ranger.profile.Antennas
+	for first, end := 0, 0; first < len(s.powers); first = end {
+		rows := s.calmRows(first)
+		for end < len(s.powers) && s.calmRows(end) == rows {
+			end++
 		}
+		s.measureCells(first*antennas, end*antennas, rows)
 	}
-	return total, strongestCell
+	for bin := range s.powers {
+		s.powers[bin] = floats.Sum(s.cellPowers[bin*antennas:][:antennas])
+	}
+}
+
+func (s *search) measureCells(first, end, rows int) {
+	powers := s.cellPowers[first:end]
+	if clear(powers); rows == 0 {
+		return
+	}
+	if s.clutter != ClutterMean {
+		for i := range powers {
+			_, powers[i] = s.clutter.remove(s.calmSeries(first+i), s.history.rateHz)
+		}
+		return
+	}
+	// Taken from one of the rows, the squares lose no digits to the clutter.
+	origin := parts(s.history.row(0, rows).IQ[first:end])
+	offs, sums, squares := s.offs[:len(origin)], s.sums[:len(origin)], s.squares[:len(origin)]
+	clear(sums)
+	clear(squares)
+	for i := 1; i < rows; i++ {
+		f64.Sub(offs, parts(s.history.row(i, rows).IQ[first:end]), origin)
+		f64.Add(sums, sums, offs)
+		f64.MulAdd(squares, offs, offs)
+	}
+	for i, sum := range sums {
+		powers[i/2] += (squares[i] - sum*sum/float64(rows)) / float64(rows)
+	}
 }
 
 func (s *search) localMaxima() (bins []int) {
@@ -112,19 +146,29 @@ func (s *search) localMaxima() (bins []int) {
 	return bins[:min(len(bins), maxPeaks)]
 }
 
+// chooseRing gives the ring that a series turns on, and its moving power.
+func (s *search) chooseRing(series []complex128, present complex128) (best ring, moving float64) {
+	shape := s.shape.of(series)
+	still, moving := shape.mean, shape.xx+shape.yy
+	if s.clutter != ClutterMean {
+		still, moving = s.clutter.remove(series, s.history.rateHz)
+	}
+	return shape.chooseRing(present, still), moving
+}
+
 // breathing tells whether a series moves slowly, as a chest does. A shallow breath
 // shows in the echo itself. A deep one spins the echo, and shows in how fast
 // it spins, or once that wraps, in how its strength swells and fades.
 func (s *search) breathing(series []complex128) (breath []float64, ok bool) {
-	still, _ := s.clutter.remove(series, s.history.rateHz)
-	centre := chooseCentre(series, 0, still)
-	speed := turns(series, centre)
-	var inPhase, quadrature, sines, cosines, strength []float64
+	best, _ := s.chooseRing(series, 0)
+	speed := turns(series, best.centre)
+	room := func() []float64 { return make([]float64, 0, len(speed)) }
+	inPhase, quadrature, sines, cosines, strength := room(), room(), room(), room(), room()
 	for i, step := range speed {
 		// As sines, steps are blind to wrapping and to the spikes of a fading echo.
 		sin, cos := math.Sincos(step)
 		inPhase, quadrature = append(inPhase, real(series[i])), append(quadrature, imag(series[i]))
-		sines, cosines, strength = append(sines, sin), append(cosines, cos), append(strength, math.Sqrt(power(series[i]-centre)))
+		sines, cosines, strength = append(sines, sin), append(cosines, cos), append(strength, math.Sqrt(power(series[i]-best.centre)))
 	}
 	width := int(math.Round(breathSmoothingS * s.history.rateHz))
 	slowest := max(slowShare(width, dsp.Detrend(inPhase), dsp.Detrend(quadrature)),

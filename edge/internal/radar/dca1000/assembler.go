@@ -14,7 +14,7 @@ const minRestartS = 2
 
 // assembler cuts packets into raw frames. A frame that lacks any byte is left out, since filling it would bend the phase.
 type assembler struct {
-	packets  *sequencer
+	packets  packetSource
 	counters *radar.Counters
 	rateHz   float64
 
@@ -28,9 +28,10 @@ type assembler struct {
 	earlier int64
 }
 
-func newAssembler(source packetSource, f format, counters *radar.Counters) *assembler {
+// newAssembler takes packets in the order that a sequencer gives.
+func newAssembler(ordered packetSource, f format, counters *radar.Counters) *assembler {
 	return &assembler{
-		packets: newSequencer(source, float64(f.frameBytes())*f.FrameRateHz(), counters), counters: counters,
+		packets: ordered, counters: counters,
 		rateHz: f.FrameRateHz(), frame: make([]byte, f.frameBytes()), number: -1,
 	}
 }
@@ -51,6 +52,10 @@ func (a *assembler) nextRaw() (raw []byte, number int64, err error) {
 			}
 			a.number = number
 		}
+		if whole := a.rest.payload; a.rest.offset%size == 0 && len(whole) >= len(a.frame) {
+			a.rest.offset, a.rest.payload = a.rest.offset+size, whole[size:]
+			return whole[:size], a.earlier + a.number, nil
+		}
 		used := copy(a.frame[a.rest.offset%size:], a.rest.payload)
 		a.rest.offset, a.rest.payload = a.rest.offset+int64(used), a.rest.payload[used:]
 		if a.filled += used; a.filled == len(a.frame) {
@@ -61,7 +66,7 @@ func (a *assembler) nextRaw() (raw []byte, number int64, err error) {
 }
 
 func (a *assembler) nextPacket() error {
-	p, err := a.packets.next()
+	p, err := a.packets.nextPacket()
 	if errors.Is(err, io.EOF) {
 		a.leaveFrame()
 	}

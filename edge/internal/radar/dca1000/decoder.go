@@ -13,16 +13,18 @@ import (
 // makes further antennas of the receivers, and its chirps are averaged.
 type decoder struct {
 	format
-	// chirps lists, for each transmitter, its chirps within a frame.
+	// chirps lists, for each transmitter, the bytes at which its chirps start within a frame.
 	chirps [][]int
+	places []place
 
-	sum []complex128
+	// sums has a word more than a chirp, which stays 0.
+	sums []int32
 	// whole and half are set where only the lower half of a chirp's spectrum is range.
 	whole, half *fourier.CmplxFFT
 }
 
 func newDecoder(f format) *decoder {
-	d := &decoder{format: f, sum: make([]complex128, f.Samples)}
+	d := &decoder{format: f, places: f.places(), sums: make([]int32, f.chirpBytes()/wordBytes+1)}
 	var transmitters []int
 	for chirp := range f.Chirps() {
 		tx := f.ChirpTX[chirp%len(f.ChirpTX)]
@@ -30,7 +32,7 @@ func newDecoder(f format) *decoder {
 			transmitters, d.chirps = append(transmitters, tx), append(d.chirps, nil)
 		}
 		if at := slices.Index(transmitters, tx); at >= 0 {
-			d.chirps[at] = append(d.chirps[at], chirp)
+			d.chirps[at] = append(d.chirps[at], chirp*f.chirpBytes())
 		}
 	}
 	if f.Real || f.ImageBand {
@@ -53,24 +55,35 @@ func (d *decoder) profile() radar.Profile {
 // decode appends the antennas to iq.
 func (d *decoder) decode(iq []complex128, raw []byte) []complex128 {
 	for _, chirps := range d.chirps {
-		for receiver := range d.RX() {
-			clear(d.sum)
-			for _, chirp := range chirps {
-				d.addChirp(d.sum, raw, chirp, receiver)
-			}
-			cmplxs.ScaleReal(1/float64(len(chirps)), d.sum)
-			iq = append(iq, d.withoutMirror(d.sum)...)
+		from := len(iq)
+		if iq = d.appendMean(iq, raw, chirps); d.half == nil {
+			continue
+		}
+		whole := iq[from:]
+		iq = iq[:from]
+		for chirp := range slices.Chunk(whole, d.Samples) {
+			iq = append(iq, d.withoutMirror(chirp)...)
 		}
 	}
 	return iq
 }
 
-// withoutMirror drops the upper half of the spectrum if that only mirrors the
+// appendMean appends, for each receiver, the mean of the chirps that start at these bytes.
+func (d *decoder) appendMean(iq []complex128, raw []byte, starts []int) []complex128 {
+	coding, sums := d.coding(), d.sums
+	coding.sum(sums[:len(sums)-1], raw, starts)
+	share := 1 / float64(len(starts)<<coding.spare)
+	iq = slices.Grow(iq, len(d.places))
+	means := iq[len(iq):][:len(d.places)]
+	for n, at := range d.places {
+		means[n] = complex(share*float64(sums[at.i]), share*float64(sums[at.q]))
+	}
+	return iq[:len(iq)+len(means)]
+}
+
+// withoutMirror drops the upper half of the spectrum, which only mirrors the
 // lower, where it would show each person a second time. Bins keep their size.
 func (d *decoder) withoutMirror(chirp []complex128) []complex128 {
-	if d.half == nil {
-		return chirp
-	}
 	lower := d.whole.Coefficients(chirp, chirp)[:d.half.Len()]
 	cmplxs.ScaleReal(1/float64(len(chirp)), lower)
 	return d.half.Sequence(lower, lower)

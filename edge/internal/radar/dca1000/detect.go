@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/dsp/window"
@@ -119,10 +120,12 @@ func (f format) echoOverMirrorDB(raw []byte) float64 {
 // spectrum sums the power of the first chirps of all receivers, without their offsets.
 func (f format) spectrum(raw []byte) []float64 {
 	fft, hann := fourier.NewCmplxFFT(f.Samples), window.NewValues(window.Hann, f.Samples)
-	power, row := make([]float64, f.Samples), make([]complex128, f.Samples)
-	for index := range min(f.Chirps(), judgedChirps) * f.RX() {
-		clear(row)
-		f.addChirp(row, raw, index/f.RX(), index%f.RX())
+	power, d := make([]float64, f.Samples), newDecoder(f)
+	var rows []complex128
+	for chirp := range min(f.Chirps(), judgedChirps) {
+		rows = d.appendMean(rows, raw, []int{chirp * f.chirpBytes()})
+	}
+	for row := range slices.Chunk(rows, f.Samples) {
 		var sum, weight complex128
 		for i, z := range row {
 			sum, weight = sum+z*complex(hann[i], 0), weight+complex(hann[i], 0)

@@ -137,7 +137,7 @@ func (c *connection) start(ctx context.Context, d Driver, f format) error {
 		c.feed.expectFrame(card.patience)
 	}
 	defer context.AfterFunc(ctx, func() { _ = c.closeCard() })() // Close reports its error
-	if c.stream, err = newStream("dca1000", &c.feed, &c.feed.counters, f, d.Options); err != nil {
+	if c.stream, err = newStream("dca1000", newSequencer(&c.feed, f, &c.feed.counters), &c.feed.counters, f, d.Options); err != nil {
 		return err
 	}
 	c.description.Layout += ", " + version

@@ -11,7 +11,7 @@ import (
 )
 
 const (
-	bufferBytes = 128 << 10
+	bufferBytes = 256 << 10
 	configFlag  = "--radar-cfg FILE (the .cfg that the radar ran, which tells where each frame ends)"
 )
 
@@ -54,7 +54,7 @@ func Open(input io.Reader, hints radar.Hints, options Options) (radar.Stream, er
 	if err != nil {
 		return nil, err
 	}
-	s, err := newStream(file.format, file, &file.counters, stated, options)
+	s, err := newStream(file.format, newSequencer(file, stated, &file.counters), &file.counters, stated, options)
 	switch {
 	case errors.Is(err, io.EOF) && file.packets == 0:
 		return file.survey()

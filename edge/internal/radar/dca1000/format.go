@@ -1,7 +1,6 @@
 package dca1000
 
 import (
-	"encoding/binary"
 	"errors"
 	"fmt"
 
@@ -69,6 +68,8 @@ func (f format) check() error {
 		return fmt.Errorf("its profileCfg has %d samples a chirp, and two lanes carry them in pairs; use an even number", f.Samples)
 	case f.frameBytes() > MaxFrameBytes:
 		return fmt.Errorf("its frames have %d bytes, over the limit of %d; use fewer loops in frameCfg", f.frameBytes(), MaxFrameBytes)
+	case f.Chirps() > maxChirps:
+		return fmt.Errorf("its frames have %d chirps, over the limit of %d; use fewer loops in frameCfg", f.Chirps(), maxChirps)
 	}
 	return nil
 }
@@ -82,40 +83,39 @@ func (f format) chirpBytes() int {
 
 func (f format) frameBytes() int { return f.Chirps() * f.chirpBytes() }
 
-// addChirp adds the samples of one receiver in one chirp of a frame to sum.
-func (f *format) addChirp(sum []complex128, raw []byte, chirp, receiver int) {
-	raw = raw[chirp*f.chirpBytes():]
-	lane := f.usedLanes[receiver]
-	// Samples of 12 and 14 bits lack their sign in the upper bits.
-	spare, flip := 16-f.ADCBits, uint16(0)
+func (f format) coding() coding {
+	c := coding{spare: 16 - f.ADCBits}
 	if f.flipped {
-		flip = 0x8000
+		c.flip = 0x8000
 	}
-	word := func(index int) float64 {
-		return float64(int16((binary.LittleEndian.Uint16(raw[wordBytes*index:])^flip)<<spare) >> spare)
-	}
-	fourLane, pairs := f.layout == FourLane, f.layout == Pairs
-	for sample := range sum {
-		var i, q int
-		switch n := receiver*f.Samples + sample; {
-		case f.Real && fourLane:
-			sum[sample] += complex(word(lanes*sample+lane), 0)
-			continue
+	return c
+}
+
+// place says which words of a chirp are a sample's I and Q.
+type place struct{ i, q int32 }
+
+// places lists the samples of each receiver in turn. A real one's Q is the word after the chirp's last.
+func (f format) places() (places []place) {
+	for n := range f.RX() * f.Samples {
+		lane, sample := f.usedLanes[n/f.Samples], n%f.Samples
+		i, q := n, f.chirpBytes()/wordBytes
+		switch {
+		case f.Real && f.layout == FourLane:
+			i = lanes*sample + lane
 		case f.Real:
-			sum[sample] += complex(word(n), 0)
-			continue
-		case fourLane:
+		case f.layout == FourLane:
 			i, q = 2*lanes*sample+lane, 2*lanes*sample+lane+lanes
-		case pairs:
+		case f.layout == Pairs:
 			i, q = 2*n, 2*n+1
 		default:
 			i, q = 2*n-n%2, 2*n-n%2+2
 		}
-		if f.qFirst {
+		if f.qFirst && !f.Real {
 			i, q = q, i
 		}
-		sum[sample] += complex(word(i), word(q))
+		places = append(places, place{int32(i), int32(q)})
 	}
+	return places
 }
 
 func (f format) String() string {

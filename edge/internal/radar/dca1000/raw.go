@@ -1,33 +1,47 @@
 package dca1000
 
 import (
-	"bytes"
+	"bufio"
+	"cmp"
 	"errors"
 	"io"
+	"slices"
 )
 
-// rawFile cuts samples back into the packets that they came in. Recorders
+// rawFile gives samples in runs of the packets that they came in. Recorders
 // fill a lost packet with zeros, so such a one is left out again.
 type rawFile struct {
-	input      io.Reader
-	frameBytes int64
-	last       packet
+	input              *bufio.Reader
+	frameBytes, offset int64
 	// hasZeros means that the first frame already had a packet of zeros, so that they show no loss.
 	hasZeros bool
 }
 
 func (r *rawFile) nextPacket() (packet, error) {
-	payload := make([]byte, fullPayloadBytes)
 	for {
-		size, err := io.ReadFull(r.input, payload)
-		if err != nil && !errors.Is(err, io.ErrUnexpectedEOF) {
+		data, err := r.input.Peek(fullPayloadBytes)
+		if err == nil {
+			data, err = r.input.Peek(r.input.Buffered() / fullPayloadBytes * fullPayloadBytes)
+		}
+		if err != nil && (len(data) == 0 || !errors.Is(err, io.EOF) && !errors.Is(err, io.ErrUnexpectedEOF)) {
 			return packet{}, err
 		}
-		r.last = packet{sequence: r.last.sequence + 1, offset: r.last.end(), payload: payload[:size]}
-		isZeros := bytes.Count(r.last.payload, []byte{0}) == fullPayloadBytes
-		r.hasZeros = r.hasZeros || isZeros && r.last.offset < r.frameBytes
-		if !isZeros || r.hasZeros {
-			return r.last, nil
+		run := packet{offset: r.offset, payload: data[:r.bytesBeforeLoss(data)]}
+		used, err := r.input.Discard(cmp.Or(len(run.payload), fullPayloadBytes))
+		if r.offset += int64(used); err != nil || len(run.payload) > 0 {
+			return run, err
 		}
 	}
+}
+
+func (r *rawFile) bytesBeforeLoss(data []byte) int {
+	for at := 0; !r.hasZeros && at+fullPayloadBytes <= len(data); at += fullPayloadBytes {
+		if slices.ContainsFunc(data[at:][:fullPayloadBytes], func(b byte) bool { return b != 0 }) {
+			continue
+		}
+		if r.hasZeros = r.offset+int64(at) < r.frameBytes; !r.hasZeros {
+			return at
+		}
+	}
+	return len(data)
 }

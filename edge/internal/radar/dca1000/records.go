@@ -5,7 +5,6 @@ import (
 	"encoding/binary"
 	"errors"
 	"io"
-	"slices"
 
 	"github.com/farpulse/farpulse/edge/internal/radar"
 )
@@ -58,7 +57,6 @@ func (r *records) nextPacket() (packet, error) {
 		// A record that lost bytes has swallowed the next header, and only that shows it.
 		whole := ok && (followedByRecord(data, p) || err != nil && isCutRecord(data[used:], p))
 		if r.adrift = !whole || r.adrift && !startsRecords(data); !r.adrift {
-			p.payload = slices.Clone(p.payload)
 			_, err := r.input.Discard(used)
 			return p, err
 		}

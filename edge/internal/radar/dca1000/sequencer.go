@@ -17,7 +17,7 @@ const (
 	maxLeapBytes = 16 << 20
 )
 
-// packetSource gives packets as they came. The caller may keep each payload.
+// packetSource gives packets as they came. Each payload lasts until the next call.
 type packetSource interface {
 	nextPacket() (packet, error)
 }
@@ -40,12 +40,13 @@ type sequencer struct {
 	ended error
 }
 
-func newSequencer(source packetSource, bytesPerS float64, counters *radar.Counters) *sequencer {
+func newSequencer(source packetSource, f format, counters *radar.Counters) *sequencer {
+	bytesPerS := float64(f.frameBytes()) * f.FrameRateHz()
 	return &sequencer{source: source, counters: counters, patience: int(min(max(waitS*bytesPerS/fullPayloadBytes, minWaiting), maxWaiting))}
 }
 
-// next gives the next packet. Its offset is lower than the last one's only when the count has started again.
-func (s *sequencer) next() (packet, error) {
+// nextPacket gives a packet that lasts until the next call. Its offset is lower than the last one's only when the count has started again.
+func (s *sequencer) nextPacket() (packet, error) {
 	for {
 		restarting := len(s.stale) == restartRun
 		switch {
@@ -60,13 +61,18 @@ func (s *sequencer) next() (packet, error) {
 			s.dropStale()
 			return packet{}, s.ended
 		default:
-			s.receive()
+			p, err := s.source.nextPacket()
+			if err == nil && p.offset == s.due && len(s.waiting)+len(s.stale) == 0 && s.leap.payload == nil {
+				s.due = p.end()
+				return p, nil
+			}
+			p.payload = slices.Clone(p.payload)
+			s.receive(p, err)
 		}
 	}
 }
 
-func (s *sequencer) receive() {
-	p, err := s.source.nextPacket()
+func (s *sequencer) receive(p packet, err error) {
 	leap := s.leap
 	s.ended, s.leap = err, packet{}
 	if err == nil && leap.payload != nil && p.offset != leap.offset && max(p.offset-leap.offset, leap.offset-p.offset) <= maxLeapBytes {

@@ -34,7 +34,8 @@ func FuzzPacketOrder(f *testing.F) {
 	f.Add([]byte{1, 0, 2, 2, 200, 4, 5, 6, 7, 8, 3})
 	f.Fuzz(func(t *testing.T, order []byte) {
 		small := format{Config: cfg.Config{RXMask: 1, Samples: 8, ChirpTX: []int{1}, Loops: 1, PeriodMS: 50}}
-		a := newAssembler((*numbered)(&order), small, &radar.Counters{})
+		s := newSequencer((*numbered)(&order), small, &radar.Counters{})
+		a := newAssembler(s, small, &radar.Counters{})
 		for last := int64(-1); ; {
 			raw, number, err := a.nextRaw()
 			if err != nil {
@@ -43,7 +44,7 @@ func FuzzPacketOrder(f *testing.F) {
 			if number <= last || bytes.Count(raw, []byte{byte(a.number)}) != len(raw) {
 				t.Fatalf("frame %d, after %d, is % x", number, last, raw)
 			}
-			if held := len(a.packets.waiting) + len(a.packets.stale) + len(a.packets.replay); held > minWaiting+2*restartRun {
+			if held := len(s.waiting) + len(s.stale) + len(s.replay); held > minWaiting+2*restartRun {
 				t.Fatalf("%d packets are held", held)
 			}
 			last = number

@@ -14,8 +14,8 @@ type stream struct {
 }
 
 // newStream reads the first frame. It returns io.EOF if there is none.
-func newStream(name string, packets packetSource, counters *radar.Counters, stated format, options Options) (*stream, error) {
-	source := newAssembler(packets, stated, counters)
+func newStream(name string, ordered packetSource, counters *radar.Counters, stated format, options Options) (*stream, error) {
+	source := newAssembler(ordered, stated, counters)
 	first, number, err := source.nextRaw()
 	if err != nil {
 		return nil, err

@@ -4,7 +4,6 @@ import (
 	"encoding/binary"
 	"fmt"
 	"net/netip"
-	"slices"
 )
 
 // The link types of pcap that can carry the card's packets.
@@ -109,7 +108,7 @@ func (t *traffic) nextPacket() (packet, error) {
 		case d.cut:
 			t.cut++
 		default:
-			t.card, p.payload, p.arrived = d.flow, slices.Clone(p.payload), c.at
+			t.card, p.arrived = d.flow, c.at
 			return p, nil
 		}
 	}
