@@ -27,6 +27,8 @@ type Health struct {
 	// SignalDB is the subject's echo over the noise floor.
 	SignalDB   *float64 `json:"signal_db,omitempty"`
 	SendsPhase bool     `json:"sends_phase"`
+	// BatchS is the longest that a reading waits for others on a metered link; 0 if each goes at once.
+	BatchS int64 `json:"batch_s,omitempty"`
 	// Errors are the last few, oldest first.
 	Errors []HealthError `json:"errors,omitempty"`
 }
@@ -49,6 +51,7 @@ func (h Health) Validate() error {
 		checkCount("backlog_messages", h.BacklogMessages),
 		checkCount("backlog_bytes", h.BacklogBytes),
 		checkCount("dropped_messages", h.DroppedMessages),
+		checkCount("batch_s", h.BatchS),
 		checkRange("frame_rate_hz", h.FrameRateHz, 0, 1e7),
 		checkRange("frames_lost_percent", h.FramesLostPercent, 0, 100),
 		checkRange("signal_db", h.SignalDB, -MaxDB, MaxDB),

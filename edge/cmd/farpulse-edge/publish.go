@@ -13,6 +13,7 @@ import (
 
 	"github.com/farpulse/farpulse/edge/internal/agent"
 	"github.com/farpulse/farpulse/edge/internal/alarm"
+	"github.com/farpulse/farpulse/edge/internal/clock"
 	"github.com/farpulse/farpulse/edge/internal/health"
 	"github.com/farpulse/farpulse/edge/internal/homeassistant"
 	"github.com/farpulse/farpulse/edge/internal/identity"
@@ -35,6 +36,7 @@ type publisher struct {
 	home      *homeassistant.Broker
 	scrapes   net.Listener
 
+	clock    *clock.Clock
 	radar    health.Radar
 	demand   health.Demand
 	troubles health.Troubles
@@ -60,8 +62,12 @@ func newPublisher(c *runCmd, output io.Writer) (_ *publisher, err error) {
 		return nil, err
 	}
 	p.Agent = agent.Agent{
-		Device: p.enrolment.Device, Vehicle: p.enrolment.Vehicle, Method: c.Source.Processing.Method, VitalsOnly: c.Mode == "vitals",
+		Device: p.enrolment.Device, Vehicle: p.enrolment.Vehicle, Method: c.Source.Processing.Method, VitalsOnly: c.Metered || c.Mode != nil && *c.Mode == "vitals",
 		Plan: agent.Plan{Started: time.Now(), Speed: float64(c.Speed)}, Log: p.troubles.Tap(p.alarmLog),
+	}
+	p.clock = clock.New(clock.Host(), p.Log)
+	if c.Metered {
+		p.Urgent = p.demand.Open
 	}
 	if c.Metrics != "" {
 		if p.scrapes, err = net.Listen("tcp", c.Metrics); err != nil {
@@ -98,16 +104,27 @@ func (p *publisher) publish(ctx context.Context) error {
 	if p.scrapes != nil {
 		defer metrics.Serve(p.scrapes, gauges, p.Log)()
 	}
+	defer p.startWatchdog(watch)()
 	return p.conclude(ctx, p.Run(ctx))
 }
 
 func (p *publisher) link(watch *health.Watch) (*uplink.Uplink, error) {
-	link := uplink.New(p.enrolment, p.Spool, uplink.DefaultTiming(), p.Log)
-	link.Reporter = &health.Reporter{Version: version, Started: p.Plan.Started, VitalsOnly: p.VitalsOnly, Watch: watch, Troubles: &p.troubles}
-	if err := link.Claim(p.identity); err != nil || p.identity.Claimed {
-		return link, err
+	timing, batchFor := uplink.DefaultTiming(), time.Duration(0)
+	if p.flags.Metered {
+		timing, batchFor = uplink.MeteredTiming(), agent.BundleFor
 	}
-	return link, p.identity.Save() // the key must be on disk before the cloud can take it
+	link := uplink.New(p.enrolment, p.Spool, timing, p.Log)
+	link.Origin, link.Clock, link.Stamping = p.Source.Origin(), p.clock, p.Plan.Clock != nil
+	link.Reporter = &health.Reporter{Version: version, Started: p.Plan.Started, VitalsOnly: p.VitalsOnly, BatchFor: batchFor, Watch: watch, Troubles: &p.troubles}
+	if fault := p.identity.Fault; fault != nil {
+		p.Log.Warn(fault.Error())
+	}
+	if err := p.identity.Save(); err != nil && !p.identity.IsKept() {
+		return nil, err // the key must be on disk before the cloud can take it
+	} else if err != nil {
+		p.Log.Warn("measuring goes on with the key that was kept before", "cause", err)
+	}
+	return link, link.Claim(p.identity)
 }
 
 func (p *publisher) startAlarm(count func(alarm.Change)) (stop func()) {
@@ -127,11 +144,7 @@ func (p *publisher) conclude(ctx context.Context, err error) error {
 		return err
 	}
 	if p.Link != nil {
-		status, err := p.Spool.Status()
-		if err != nil {
-			return err
-		}
-		p.Log.Info("stopped; run the same command again to carry on", "unsent", status.Messages)
+		p.Log.Info("stopped; run the same command again to carry on", "unsent", p.Spool.Status().Messages)
 	}
 	if p.Plan.Import() { // its exit status 0 says that all of it has gone out
 		return context.Canceled

@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
-	"time"
 
 	"github.com/farpulse/farpulse/edge/internal/agent"
+	"github.com/farpulse/farpulse/edge/internal/clock"
 	"github.com/farpulse/farpulse/edge/internal/health"
 	"github.com/farpulse/farpulse/edge/internal/radar/live"
 	"github.com/farpulse/farpulse/edge/internal/radar/tape"
@@ -22,14 +22,15 @@ const maxSpoolMB = 1000
 const maxRecordMB = 1_000_000
 
 type runCmd struct {
-	Enrol   string `env:"FARPULSE_ENROL" placeholder:"CODE" help:"The code that the cloud gave when the device was added. It works for one --data, which remembers it."`
-	Data    string `required:"" placeholder:"DIR" help:"Where this device keeps its spool and settings."`
-	Replay  string `placeholder:"FILE" help:"Replay a recording, in any format that analyze reads."`
-	Speed   speed  `default:"1" placeholder:"N|max" help:"A multiple of real time; 1 if not given."`
-	Mode    string `enum:"phase,vitals" default:"phase" help:"What to publish: phase (rates and chest motion) or vitals (rates alone)."`
-	SpoolMB int64  `name:"spool-mb" default:"512" help:"The most megabytes of unsent messages to keep."`
-	OnAlert string `placeholder:"COMMAND" help:"Run this line of shell when an alarm opens, gets graver or ends, with or without the cloud."`
-	Metrics string `placeholder:"HOST:PORT" help:"Serve Prometheus metrics at this address, to anyone who can reach it."`
+	Enrol   string  `env:"FARPULSE_ENROL" placeholder:"CODE" help:"The code that the cloud gave when the device was added. It works for one --data, which remembers it."`
+	Data    string  `required:"" placeholder:"DIR" help:"Where this device keeps its spool and settings."`
+	Replay  string  `placeholder:"FILE" help:"Replay a recording, in any format that analyze reads."`
+	Speed   speed   `default:"1" placeholder:"N|max" help:"A multiple of real time; 1 if not given."`
+	Mode    *string `enum:"phase,vitals" placeholder:"MODE" help:"What to publish: phase (rates and chest motion), or vitals (rates alone). It is phase unless --metered is given."`
+	Metered bool    `help:"Spare a link that is paid for by the byte: publish vitals alone, packed, every 30 s, and at once for an alarm."`
+	SpoolMB int64   `name:"spool-mb" default:"512" help:"The most megabytes of unsent messages to keep."`
+	OnAlert string  `placeholder:"COMMAND" help:"Run this line of shell when an alarm opens, gets graver or ends, with or without the cloud."`
+	Metrics string  `placeholder:"HOST:PORT" help:"Serve Prometheus metrics at this address, to anyone who can reach it."`
 
 	Home homeAssistantFlags `embed:"" group:"home"`
 
@@ -47,6 +48,8 @@ func (c *runCmd) Validate() error {
 	switch {
 	case c.SpoolMB < 1 || c.SpoolMB > maxSpoolMB:
 		return fmt.Errorf("--spool-mb is %d; give 1 to %d", c.SpoolMB, maxSpoolMB)
+	case c.Metered && c.Mode != nil && *c.Mode == "phase":
+		return errors.New("--metered publishes no phase; leave it out, or --mode phase")
 	case c.RecordMB < 1 || c.RecordMB > maxRecordMB:
 		return fmt.Errorf("--record-mb is %d; give 1 to %d", c.RecordMB, maxRecordMB)
 	case c.Radar.Model == "" && c.Replay == "" && c.Source.Simulate == "":
@@ -87,10 +90,13 @@ func (c *runCmd) Run(ctx context.Context, streams console, host machine) error {
 		}
 	}
 	edge.Source, edge.Plan.LengthS, edge.radar = input, input.lengthS, input.watched
-	if edge.Spool, err = spool.Open(c.Data, edge.Device, c.SpoolMB*1e6); err != nil {
+	if input.file == nil && c.Speed == 1 && !clock.Plausible(edge.Plan.Started) { // a board that is tried out before its radar
+		edge.Plan.Clock = edge.clock
+	}
+	if edge.Spool, err = spool.Open(c.Data, edge.Device, c.SpoolMB*1e6, edge.Log); err != nil {
 		return err
 	}
-	defer func() { _ = edge.Spool.Close() }() // every change was synced
+	defer func() { _ = edge.Spool.Close() }() // it reports its own faults
 	return edge.publish(ctx)
 }
 
@@ -100,10 +106,10 @@ func (c *runCmd) runLive(ctx context.Context, edge *publisher, host machine) err
 	if err != nil {
 		return err
 	}
-	if edge.Spool, err = spool.Open(c.Data, edge.Device, c.SpoolMB*1e6); err != nil {
+	if edge.Spool, err = spool.Open(c.Data, edge.Device, c.SpoolMB*1e6, edge.Log); err != nil {
 		return err
 	}
-	defer func() { _ = edge.Spool.Close() }() // every change was synced
+	defer func() { _ = edge.Spool.Close() }() // it reports its own faults
 	file, err := c.createTape(edge.Log)
 	if err != nil {
 		return err
@@ -117,7 +123,7 @@ func (c *runCmd) runLive(ctx context.Context, edge *publisher, host machine) err
 	}
 	defer func() { _ = edge.Source.Close() }() // it reports its own faults
 	edge.Processor = live.NewProcessor(c.Source.Processing.stage, warnOfUnusable(edge.Log))
-	edge.Plan = agent.Plan{Started: source.Started(), Speed: 1, LengthS: int64(c.Source.Seconds), WallClock: time.Now}
+	edge.Plan = agent.Plan{Started: source.Started(), Speed: 1, LengthS: int64(c.Source.Seconds), Clock: edge.clock}
 	return edge.publish(ctx)
 }
 

@@ -2,13 +2,15 @@ package main
 
 import (
 	"encoding/json"
+	"fmt"
 
 	"github.com/farpulse/farpulse/edge/internal/spool"
 )
 
 type spoolCmd struct {
 	Data     string `required:"" placeholder:"DIR" help:"The directory that run was given."`
-	Rejected bool   `help:"Print the messages that the cloud rejected, with its reasons, one a line."`
+	Rejected bool   `xor:"list" help:"Print the messages that the cloud rejected, with its reasons, one a line."`
+	Undated  bool   `xor:"list" help:"Print the messages whose time cannot be known, with the stamps that the board gave them, one a line."`
 }
 
 func (c *spoolCmd) Run(streams console) error {
@@ -17,12 +19,14 @@ func (c *spoolCmd) Run(streams console) error {
 		return err
 	}
 	defer func() { _ = queue.Close() }() // only read
-	if !c.Rejected {
-		status, err := queue.Status()
-		if err != nil {
+	if c.Undated {
+		return queue.Undated(func(payload []byte) error {
+			_, err := fmt.Fprintf(streams.out, "%s\n", payload)
 			return err
-		}
-		return printJSON(streams.out, status)
+		})
+	}
+	if !c.Rejected {
+		return printJSON(streams.out, queue.Status())
 	}
 	all, err := queue.Rejected()
 	if err != nil {

@@ -30,6 +30,8 @@ type Link interface {
 	Run(ctx context.Context) error
 	// Tried is closed once the first attempt to connect is over.
 	Tried() <-chan struct{}
+	// Lead names the message from which the cloud could judge the present, and the rules' state before it.
+	Lead(from spool.ID, rules []byte)
 }
 
 // Agent joins the parts of an edge. The caller opens and closes them.
@@ -40,7 +42,9 @@ type Agent struct {
 	// Method is the processor's own, which holds unless the cloud's settings name another.
 	Method     wire.Method
 	VitalsOnly bool
-	Plan       Plan
+	// Urgent is set on a metered link, where readings share a message unless it says that someone is waiting for them.
+	Urgent func() bool
+	Plan   Plan
 	// Without a Link there is no cloud, and nothing is spooled.
 	Spool *spool.Spool
 	Link  Link
@@ -68,10 +72,7 @@ func (a Agent) Run(ctx context.Context) error {
 	defer stopLink()
 	defer stop(nil)
 
-	status, err := a.Spool.Status()
-	if err != nil {
-		return err
-	}
+	status := a.Spool.Status()
 	link.Go(func() { stop(a.Link.Run(linkCtx)) })
 	if !status.HasConnected {
 		select {
@@ -99,12 +100,9 @@ func (a Agent) Run(ctx context.Context) error {
 
 // feed spools the source from where its stream was left.
 func (a Agent) feed(ctx context.Context, status spool.Status) (spool.Stream, error) {
-	stream, err := a.Spool.Begin(spool.Stream{
+	stream := a.Spool.Begin(spool.Stream{
 		Boot: strings.ToLower(rand.Text()[:16]), Source: a.Plan.source(), Start: a.Plan.start(status.LatestReading),
 	})
-	if err != nil {
-		return stream, err
-	}
 	if a.Plan.LengthS > 0 && stream.TimeS >= a.Plan.LengthS {
 		a.Log.Info("this recording was replayed before; to send it anew, use another --data directory", "unsent", status.Messages)
 		return stream, nil
@@ -114,7 +112,7 @@ func (a Agent) feed(ctx context.Context, status spool.Status) (spool.Stream, err
 		start = a.Plan.resumedStart(start, stream.TimeS)
 	}
 	f := a.feeder(stream, start)
-	f.spool, f.reported = a.Spool, status
+	f.spool, f.reported, f.leads.link, f.bundle.urgent = a.Spool, status, a.Link, a.Urgent
 	if err := f.followSettings(status); err != nil {
 		return stream, err
 	}
@@ -136,6 +134,7 @@ func (a Agent) measure(ctx context.Context, f *feeder) error {
 		processor = observed{processor, a.Observer}
 	}
 	err := Measure(ctx, a.Source, processor, a.Plan.LengthS, func(second pipeline.Second) error { return f.add(ctx, second) })
+	f.endBundle()
 	if flushErr := f.flush(); flushErr != nil && (err == nil || errors.Is(err, context.Canceled)) {
 		err = flushErr
 	}
@@ -143,14 +142,12 @@ func (a Agent) measure(ctx context.Context, f *feeder) error {
 }
 
 func (a Agent) conclude(streamNumber uint64) error {
-	stream, err := a.Spool.Stream(streamNumber)
+	stream := a.Spool.Stream(streamNumber)
 	switch {
-	case err != nil:
-		return err
 	case stream.Rejected > 0:
-		return fmt.Errorf("the cloud rejected %d of %d readings; 'farpulse-edge spool --rejected' with the same --data says why", stream.Rejected, stream.TimeS)
+		return fmt.Errorf("the cloud rejected %d of %d messages; 'farpulse-edge spool --rejected' with the same --data says why", stream.Rejected, stream.Seq)
 	case stream.Dropped > 0:
-		return fmt.Errorf("a full spool dropped %d of %d readings; raise --spool-mb", stream.Dropped, stream.TimeS)
+		return fmt.Errorf("a full or damaged spool dropped %d of %d messages; see the log, or raise --spool-mb", stream.Dropped, stream.Seq)
 	}
 	a.Log.Info("the cloud has stored everything", "readings", stream.TimeS)
 	return nil

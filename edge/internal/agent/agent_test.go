@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/farpulse/farpulse/edge/internal/agent"
+	"github.com/farpulse/farpulse/edge/internal/clock"
 	"github.com/farpulse/farpulse/edge/internal/pipeline"
 	"github.com/farpulse/farpulse/edge/internal/radar"
 	"github.com/farpulse/farpulse/edge/internal/spool"
@@ -48,6 +49,11 @@ func (c *counter) Push(frame *radar.Frame) []pipeline.Second {
 	}}
 }
 
+type lead struct {
+	from  spool.ID
+	rules []byte
+}
+
 // site is one data directory and a cloud that fetches from it, on a fake clock.
 type site struct {
 	t          *testing.T
@@ -66,16 +72,23 @@ type site struct {
 	settingsAfter int
 	stored        []wire.Data
 	tried         chan struct{}
+
+	// clock is told the true time at each fetch; leads are those that were offered; change adjusts each agent.
+	clock  *clock.Clock
+	leads  []lead
+	change func(*agent.Agent)
 }
 
 func onFakeClock(t *testing.T, test func(t *testing.T, s *site)) {
 	synctest.Test(t, func(t *testing.T) {
-		time.Sleep(123456 * time.Microsecond) // no round number
+		time.Sleep(26*365*24*time.Hour + 123456*time.Microsecond) // a plausible year, and no round number
 		test(t, &site{t: t, dir: t.TempDir(), spoolBytes: 1 << 30})
 	})
 }
 
 func (s *site) Tried() <-chan struct{} { return s.tried }
+
+func (s *site) Lead(from spool.ID, rules []byte) { s.leads = append(s.leads, lead{from, rules}) }
 
 func (s *site) Run(ctx context.Context) error {
 	if s.refusal != nil {
@@ -89,50 +102,53 @@ func (s *site) Run(ctx context.Context) error {
 		case <-time.After(300 * time.Millisecond):
 		}
 		if time.Now().After(s.offlineUntil) {
-			if err := s.fetch(); err != nil {
-				return err
-			}
+			s.fetch()
 		}
 	}
 }
 
-func (s *site) fetch() error {
+func (s *site) fetch() {
+	if s.clock != nil {
+		s.clock.Learn(time.Now(), 0)
+		known, _ := s.clock.Known()
+		s.spool.Date(known)
+	}
 	var acks []wire.Ack
-	err := s.spool.Oldest(256, func(id spool.ID, payload func() []byte) {
-		data, err := wire.Decode[wire.Data](payload())
+	for _, id := range s.spool.Waiting(spool.ID{}, 256) {
+		data, err := wire.Decode[wire.Data](s.spool.Payload(id))
 		if err != nil || data.Readings[0].Time.After(time.Now()) {
-			s.t.Errorf("at %v the spool holds %s, error %v", time.Now(), payload(), err)
+			s.t.Errorf("at %v the spool holds %+v, error %v", time.Now(), data, err)
 		}
 		if id.Seq == s.rejectSeq {
 			acks = append(acks, wire.Ack{Boot: id.Boot, Rejected: []wire.Rejection{{Seq: id.Seq}}})
-			return
+			continue
 		}
 		acks, s.stored = append(acks, wire.Ack{Boot: id.Boot, Stored: []uint64{id.Seq}}), append(s.stored, data)
-	})
-	if err != nil || len(acks) == 0 {
-		return err
 	}
-	if s.settings.Revision > 0 && len(s.stored) >= s.settingsAfter {
-		err = s.spool.SaveSettings(s.settings)
+	if len(acks) > 0 && s.settings.Revision > 0 && len(s.stored) >= s.settingsAfter {
+		s.spool.SaveSettings(s.settings)
 	}
-	_, settleErr := s.spool.Settle(acks...)
-	return errors.Join(err, settleErr)
+	s.spool.Settle(acks...)
 }
 
 // run is one process, which is stopped after limit.
 func (s *site) run(plan agent.Plan, limit time.Duration) error {
 	ctx, cancel := context.WithTimeout(s.t.Context(), limit)
 	defer cancel()
+	log := slog.New(slog.NewTextHandler(&s.log, nil))
 	var err error
-	if s.spool, err = spool.Open(s.dir, "room1", s.spoolBytes); err != nil {
+	if s.spool, err = spool.Open(s.dir, "room1", s.spoolBytes, log); err != nil {
 		return err
 	}
-	plan.Started, s.tried = time.Now(), make(chan struct{})
-	err = agent.Agent{
+	plan.Started, s.tried, s.clock = time.Now(), make(chan struct{}), plan.Clock
+	edge := agent.Agent{
 		Device: "room1", Source: &ticks{}, Processor: &counter{method: wire.MethodPeaks}, Method: wire.MethodPeaks, VitalsOnly: s.vitalsOnly,
-		Plan: plan, Spool: s.spool, Link: s, Log: slog.New(slog.NewTextHandler(&s.log, nil)),
-	}.Run(ctx)
-	return errors.Join(err, s.spool.Close())
+		Plan: plan, Spool: s.spool, Link: s, Log: log,
+	}
+	if s.change != nil {
+		s.change(&edge)
+	}
+	return errors.Join(edge.Run(ctx), s.spool.Close())
 }
 
 func (s *site) finish(plan agent.Plan) {
@@ -241,7 +257,7 @@ func TestAFullSpoolSaysWhatItDrops(t *testing.T) {
 	onFakeClock(t, func(t *testing.T, s *site) {
 		s.spoolBytes, s.offlineUntil = 3000, time.Now().Add(40*time.Second)
 		err := s.run(agent.Plan{Speed: 1, LengthS: 30, Recording: "night"}, time.Hour)
-		if err == nil || !strings.Contains(err.Error(), "a full spool dropped") {
+		if err == nil || !strings.Contains(err.Error(), "spool dropped") {
 			t.Errorf("error %v", err)
 		}
 		if log := s.log.String(); strings.Count(log, "oldest phase") != 1 || strings.Count(log, "oldest readings") != 1 {
@@ -293,7 +309,7 @@ func TestARefusedCodeLeavesTheDirectoryFreeForTheRightOne(t *testing.T) {
 		if err := s.run(agent.Plan{Speed: math.Inf(1), LengthS: 100, Recording: "night"}, time.Hour); !errors.Is(err, s.refusal) {
 			t.Fatalf("error %v", err)
 		}
-		other, err := spool.Open(s.dir, "room2", s.spoolBytes)
+		other, err := spool.Open(s.dir, "room2", s.spoolBytes, slog.New(slog.DiscardHandler))
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/farpulse/farpulse/edge/internal/alarm"
+	"github.com/farpulse/farpulse/edge/internal/clock"
 	"github.com/farpulse/farpulse/edge/internal/pipeline"
 	"github.com/farpulse/farpulse/edge/internal/spool"
 	"github.com/farpulse/farpulse/shared/wire"
@@ -19,7 +20,7 @@ const (
 
 	// A live source has given every second by this age, so an older one has another right behind it.
 	liveBacklog = 2500 * time.Millisecond
-	// The wall clock and the steady one are slewed alike, so they part by this much only in a step or a suspend.
+	// Stamps and the steady clock part by this much only in a step or a suspend.
 	maxClockStep = 250 * time.Millisecond
 
 	pollEvery        = 50 * time.Millisecond
@@ -42,6 +43,10 @@ type feeder struct {
 	watched    uint64
 	batch      []wire.Data
 	batchBegan time.Time
+	bundle     bundle
+	leads      leads
+	// clock is the latest look at it, for a live radar.
+	clock      clock.Moment
 	reported   spool.Status
 	reportedAt time.Time
 }
@@ -73,13 +78,19 @@ func (f *feeder) add(ctx context.Context, second pipeline.Second) error {
 	return f.awaitRoom(ctx)
 }
 
-// addLive commits each second at once. Only those that a slow disk has held up share a commit.
+// addLive spools each second at once, unless it was held up and others are right behind it.
 func (f *feeder) addLive(ctx context.Context, second pipeline.Second) error {
-	start := f.plan.liveStart()
-	if step := start.Sub(f.stamper.Start); step.Abs() > maxClockStep {
-		f.log.Warn("the system's clock was set; readings follow it from now on", "by", step.Round(time.Millisecond))
-		f.stamper.Start = start
+	start, now := f.plan.liveStart()
+	if stepped := start.Sub(f.stamper.Start).Abs() > maxClockStep; stepped || now.Provisional != f.clock.Provisional {
+		f.endBundle()
+		if err := f.flush(); err != nil {
+			return err
+		}
+		if stepped {
+			f.stamper.Start = start
+		}
 	}
+	f.clock = now
 	age := time.Since(f.plan.Started) - time.Duration(second.Subject.TimeS)*time.Second
 	if age < 0 { // the radar's clock may run a little ahead
 		if err := sleep(ctx, -age); err != nil {
@@ -93,14 +104,31 @@ func (f *feeder) addLive(ctx context.Context, second pipeline.Second) error {
 }
 
 func (f *feeder) take(second pipeline.Second, message wire.Data) {
+	reading, changed := message.Readings[0], false
+	if f.spool != nil && f.bundle.isEmpty() {
+		f.leads.mark(f.plan, spool.ID{Boot: message.Boot, Seq: message.Seq}, reading.TimeS, f.alarm)
+	}
 	if f.alarm != nil {
-		f.alarm.Judge(message.Readings[0])
+		reading.Time = reading.Time.Add(f.clock.Best.Sub(f.clock.Stamp))
+		changed = f.alarm.Judge(reading)
 	}
 	if f.observer != nil {
 		f.observer.Second(second)
 	}
-	if f.spool != nil {
-		f.batch = append(f.batch, message)
+	if f.spool == nil {
+		return
+	}
+	if joined := f.bundle.add(message); joined {
+		f.stamper.Seq--
+	}
+	if changed || f.bundle.isDue(f.alarm) {
+		f.endBundle()
+	}
+}
+
+func (f *feeder) endBundle() {
+	if !f.bundle.isEmpty() {
+		f.batch = append(f.batch, f.bundle.take())
 	}
 }
 
@@ -121,19 +149,23 @@ func (f *feeder) holdBack(ctx context.Context, nth int64, stamp time.Time) error
 	}
 }
 
+// flush also follows the settings, even if it has nothing to spool.
 func (f *feeder) flush() error {
-	if len(f.batch) == 0 {
+	if f.spool == nil {
 		return nil
 	}
-	batch := f.batch
-	f.batch = nil
-	if err := f.spool.Append(f.stream.Number, batch); err != nil {
+	var err error
+	switch {
+	case len(f.batch) == 0:
+	case f.clock.Provisional:
+		err = f.spool.AppendProvisional(f.stream.Number, f.batch, f.plan.Clock.ProvisionalEpoch(), f.clock.Guess)
+	default:
+		err = f.spool.Append(f.stream.Number, f.batch)
+	}
+	if f.batch = nil; err != nil {
 		return err
 	}
-	status, err := f.spool.Status()
-	if err != nil {
-		return err
-	}
+	status := f.spool.Status()
 	f.reportDrops(status)
 	return f.followSettings(status)
 }
@@ -143,27 +175,21 @@ func (f *feeder) awaitRoom(ctx context.Context) error {
 	if f.spool == nil || !f.plan.Import() {
 		return nil
 	}
-	return awaitStatus(ctx, f.spool, func(status spool.Status) bool { return status.Bytes <= f.spool.MaxBytes()/2 })
+	return await(ctx, f.spool.HasRoom)
 }
 
-func awaitStatus(ctx context.Context, queue *spool.Spool, reached func(spool.Status) bool) error {
-	for {
-		if status, err := queue.Status(); err != nil || reached(status) {
-			return err
-		}
+func await(ctx context.Context, reached func() bool) error {
+	for !reached() {
 		if err := sleep(ctx, pollEvery); err != nil {
 			return err
 		}
 	}
+	return nil
 }
 
 func (f *feeder) followSettings(status spool.Status) error {
 	if f.alarm != nil && status.HasWatch && status.SettingsRevision != f.watched {
-		watch, err := f.spool.Watch()
-		if err != nil {
-			return err
-		}
-		f.alarm.Follow(*watch)
+		f.alarm.Follow(*f.spool.Watch())
 		f.watched = status.SettingsRevision
 	}
 	method := cmp.Or(status.Method, f.ownMethod)

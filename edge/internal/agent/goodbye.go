@@ -13,13 +13,9 @@ const goodbyePatience = 3 * time.Second
 
 // sayGoodbye tells the cloud that a vehicle's silence is on purpose. begun is the stream as this run found it.
 func (a Agent) sayGoodbye(begun spool.Stream) (said bool, err error) {
-	watch, err := a.Spool.Watch()
-	if vehicle := watch == nil && a.Vehicle || watch != nil && watch.Vehicle; err != nil || !vehicle {
-		return false, err
-	}
-	stream, err := a.Spool.Stream(begun.Number)
-	if err != nil || stream.Seq == begun.Seq {
-		return false, err
+	watch, stream := a.Spool.Watch(), a.Spool.Stream(begun.Number)
+	if vehicle := watch == nil && a.Vehicle || watch != nil && watch.Vehicle; !vehicle || stream.Seq == begun.Seq {
+		return false, nil
 	}
 	return true, a.Spool.Append(stream.Number, []wire.Data{{
 		Version: wire.Version, Device: a.Device, Boot: stream.Boot, Seq: stream.Seq + 1, Origin: a.Source.Origin(), Goodbye: true,
@@ -40,5 +36,5 @@ func (a Agent) partBriefly(ctx context.Context, begun spool.Stream) error {
 }
 
 func awaitEmpty(ctx context.Context, queue *spool.Spool) error {
-	return awaitStatus(ctx, queue, func(status spool.Status) bool { return status.Messages == 0 })
+	return await(ctx, func() bool { return queue.Status().Messages == 0 })
 }

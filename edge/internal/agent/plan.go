@@ -3,6 +3,8 @@ package agent
 import (
 	"context"
 	"time"
+
+	"github.com/farpulse/farpulse/edge/internal/clock"
 )
 
 // headStart is how far in the past an endless simulation begins when it runs
@@ -20,22 +22,24 @@ type Plan struct {
 	// Recording identifies the content of a file, so that its replay can carry
 	// on; empty for a source that starts afresh each time.
 	Recording string
-	// WallClock is set for a live radar alone, whose seconds count from Started by the steady
-	// clock. Its stamps follow this one when it is set, as on a board that boots without the time.
-	WallClock func() time.Time
+	// Clock is set for a live radar, whose seconds count from Started by the steady clock, and whose stamps go by this one.
+	Clock *clock.Clock
 }
 
-func (p Plan) live() bool { return p.WallClock != nil }
+func (p Plan) live() bool { return p.Clock != nil }
 
-// liveStart is the time of a live radar's second 0, by the wall clock as it stands now.
-func (p Plan) liveStart() time.Time {
+// liveStart looks at the clock, and gives the stamp of second 0 by it.
+func (p Plan) liveStart() (time.Time, clock.Moment) {
 	for {
-		elapsed, now := time.Since(p.Started), p.WallClock()
+		elapsed, now := time.Since(p.Started), p.Clock.Now()
 		if time.Since(p.Started)-elapsed < maxClockStep/10 { // or else the process was paused between the two
-			return now.Round(0).Add(-elapsed)
+			return now.Stamp.Add(-elapsed), now
 		}
 	}
 }
+
+// mayJump is false of a replay, whose alerts must be those of analyze, and of anything that is not of the present.
+func (p Plan) mayJump() bool { return p.Recording == "" && p.Speed == 1 }
 
 // Import is true for a source that is sent as history: all of it, ahead of real time.
 func (p Plan) Import() bool { return p.Speed > 1 && p.LengthS > 0 }

@@ -69,8 +69,8 @@ func (a *Alarm) Follow(watch wire.Watch) {
 	}
 }
 
-// Judge takes the next reading.
-func (a *Alarm) Judge(reading wire.Reading) {
+// Judge takes the next reading, and tells whether it changed an alarm.
+func (a *Alarm) Judge(reading wire.Reading) (changed bool) {
 	reading.Time = reading.Time.In(a.zone)
 	for _, condition := range a.state.Step(a.rules, reading) {
 		kind := condition.Rule.Kind
@@ -78,10 +78,29 @@ func (a *Alarm) Judge(reading wire.Reading) {
 		switch {
 		case !condition.Holds && on:
 			a.end(kind)
+			changed = true
 		case condition.Holds && condition.Rule.Severity.Exceeds(before):
 			a.raise(condition, on)
+			changed = true
 		}
 	}
+	return changed
+}
+
+// State gives what the rules remember, as JSON.
+func (a *Alarm) State() []byte {
+	text, _ := json.Marshal(a.state) // its numbers are those of valid readings
+	return text
+}
+
+// ShortestSilence is the least that a rule lets the device be silent, or longest if that is less.
+func (a *Alarm) ShortestSilence(longest time.Duration) time.Duration {
+	for _, rule := range a.rules {
+		if rule.Metric == rules.Silent && rule.ForS < int64(longest.Seconds()) {
+			longest = time.Duration(rule.ForS) * time.Second
+		}
+	}
+	return longest
 }
 
 // Active gives the alarms that are on.

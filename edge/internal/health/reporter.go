@@ -8,7 +8,7 @@ import (
 )
 
 const (
-	healthEvery = time.Minute
+	healthEvery, meteredHealthEvery = time.Minute, 110 * time.Second
 	// A loose cable must not make a health of every message.
 	changesEvery = 10 * time.Second
 	// Up to this many messages are merely on their way.
@@ -22,8 +22,10 @@ type Reporter struct {
 	Version    string
 	Started    time.Time
 	VitalsOnly bool
-	Watch      *Watch
-	Troubles   *Troubles
+	// BatchFor is 0 unless the link is metered.
+	BatchFor time.Duration
+	Watch    *Watch
+	Troubles *Troubles
 
 	told      gist
 	toldAt    time.Time
@@ -55,7 +57,7 @@ func (r *Reporter) dueHealth(backlog spool.Status, now time.Time) *wire.Health {
 		return nil
 	}
 	seen := r.Watch.Snapshot()
-	troubles := r.Troubles.recent(now, seen.Fault != "")
+	troubles := r.Troubles.recent(now, seen.Fault != "" || backlog.Unwritable || backlog.Damaged)
 	present := gist{
 		radar: seen.Radar, fault: seen.Fault, behind: backlog.Messages > usualBacklog, dropped: backlog.DroppedMessages > 0,
 		hasFrameRate: seen.FrameRateHz != nil, hasHadSignal: r.told.hasHadSignal || seen.SignalDB != nil,
@@ -63,7 +65,11 @@ func (r *Reporter) dueHealth(backlog spool.Status, now time.Time) *wire.Health {
 	if len(troubles) > 0 {
 		present.trouble = troubles[len(troubles)-1]
 	}
-	if present == r.told && now.Sub(r.toldAt) < healthEvery {
+	every := healthEvery
+	if r.BatchFor > 0 {
+		every = meteredHealthEvery
+	}
+	if present == r.told && now.Sub(r.toldAt) < every {
 		return nil
 	}
 	r.told, r.toldAt = present, now
@@ -71,7 +77,7 @@ func (r *Reporter) dueHealth(backlog spool.Status, now time.Time) *wire.Health {
 		Version: wire.FitText(r.Version), Radar: seen.Radar, UptimeS: int64(now.Sub(r.Started).Seconds()),
 		BacklogMessages: backlog.Messages, BacklogBytes: backlog.Bytes, DroppedMessages: backlog.DroppedMessages,
 		FrameRateHz: seen.FrameRateHz, FramesLostPercent: seen.FramesLostPercent, SignalDB: seen.SignalDB,
-		SendsPhase: seen.HasPhase && !r.VitalsOnly, Errors: troubles,
+		SendsPhase: seen.HasPhase && !r.VitalsOnly, BatchS: int64(r.BatchFor.Seconds()), Errors: troubles,
 	}
 }
 

@@ -34,7 +34,7 @@ func (t *Troubles) add(trouble wire.HealthError) {
 	t.list = append(t.list[max(0, len(t.list)+1-maxTroubles):], trouble)
 }
 
-// recent keeps old ones too while the radar is at fault, since a fault is logged only once.
+// recent keeps old ones too while the radar or the spool is at fault, since a fault is logged only once.
 func (t *Troubles) recent(now time.Time, atFault bool) (troubles []wire.HealthError) {
 	t.mu.Lock()
 	defer t.mu.Unlock()

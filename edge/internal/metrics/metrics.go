@@ -19,7 +19,7 @@ type Edge struct {
 	Measuring func() health.Snapshot
 	Alarms    *Alarms
 	// Spool and Uplink are nil without a cloud, and HomeAssistant without that.
-	Spool                 func() (spool.Status, error)
+	Spool                 func() spool.Status
 	Uplink, HomeAssistant func() bool
 }
 
@@ -62,10 +62,11 @@ func (s sink) measuring(seen health.Snapshot) {
 	}
 }
 
-func (s sink) spool(status spool.Status, err error) {
-	if s.flag("spool_readable", "1 if the spool's state could be read.", err == nil); err != nil {
-		return
-	}
+func (s sink) spool(status spool.Status) {
+	s.flag("spool_readable", "0 while the spool's file is damaged and not yet salvaged.", !status.Damaged)
+	s.flag("spool_writable", "0 while the disk takes no more, and unsent messages are in memory alone.", !status.Unwritable)
+	s.counter("spool_syncs_total", "Syncs of the spool's files.", status.Syncs)
+	s.gauge("spool_undated_messages", "Messages that are not sent, as their time cannot be known.", float64(status.Undated))
 	s.gauge("spool_messages", "Messages that wait for the cloud's acknowledgement.", float64(status.Messages))
 	s.gauge("spool_bytes", "Their size.", float64(status.Bytes))
 	for outcome, count := range map[string]int64{"stored": status.Stored, "rejected": status.Rejected, "dropped": status.DroppedMessages} {

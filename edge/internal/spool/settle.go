@@ -2,8 +2,10 @@ package spool
 
 import (
 	"encoding/json"
+	"maps"
 	"slices"
 
+	"github.com/farpulse/farpulse/edge/internal/clock"
 	"github.com/farpulse/farpulse/shared/wire"
 )
 
@@ -21,78 +23,61 @@ type Rejected struct {
 
 // Settle frees the messages that the acknowledgements name, and sets the
 // rejected ones aside. It returns the rejections that were news. The caller
-// has checked the signatures.
-func (s *Spool) Settle(acks ...wire.Ack) (rejections []wire.Rejection, err error) {
-	err = s.update(func(t *transaction) error {
-		for _, ack := range acks {
-			streams, err := t.allStreams()
-			if err != nil {
-				return err
-			}
-			if i := slices.IndexFunc(streams, func(stream Stream) bool { return stream.Boot == ack.Boot }); i >= 0 {
-				news, err := t.settle(streams[i], ack)
-				if err != nil {
-					return err
-				}
-				rejections = append(rejections, news...)
+// has checked the signatures. If a crash undoes it, the messages are merely sent again.
+func (s *Spool) Settle(acks ...wire.Ack) (rejections []wire.Rejection) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, ack := range acks {
+		s.state.CloudTellsNoTime = !clock.Plausible(ack.Time)
+		stream := s.state.booted(ack.Boot)
+		if stream == nil {
+			continue
+		}
+		settles := func(seq uint64) bool { return stream.Waiting.has(seq) && (s.damage == nil || seq > stream.filed) }
+		for _, seq := range ack.Stored {
+			if settles(seq) {
+				s.state.Stored++
+				s.remove(stream, seq)
 			}
 		}
-		return nil
-	})
-	return rejections, err
+		for _, rejection := range ack.Rejected {
+			if settles(rejection.Seq) {
+				reason := []rune(rejection.Reason)
+				rejection.Reason = string(reason[:min(len(reason), maxReasonRunes)])
+				s.setAside(stream, rejection.Seq, rejection.Reason)
+				rejections = append(rejections, rejection)
+			}
+		}
+	}
+	return rejections
 }
 
-func (t *transaction) settle(stream Stream, ack wire.Ack) (news []wire.Rejection, err error) {
-	for _, seq := range ack.Stored {
-		if key := numberKey(stream.Number, seq); t.messages.Get(key) != nil {
-			t.status.Stored++
-			if err := t.removeMessage(key); err != nil {
-				return nil, err
-			}
-		}
+func (s *Spool) setAside(stream *stream, seq uint64, reason string) {
+	stream.Rejected++
+	s.state.Rejected++
+	if found, readable := s.read(stream, seq); readable {
+		s.rejected[s.state.Rejected] = Rejected{Reason: reason, Message: found.payload()}
 	}
-	for _, rejection := range ack.Rejected {
-		if key := numberKey(stream.Number, rejection.Seq); t.messages.Get(key) != nil {
-			reason := []rune(rejection.Reason)
-			rejection.Reason = string(reason[:min(len(reason), maxReasonRunes)])
-			if err := t.setAside(key, rejection.Reason); err != nil {
-				return nil, err
-			}
-			news = append(news, rejection)
-		}
-	}
-	if len(news) == 0 {
-		return nil, nil
-	}
-	stream.Rejected += int64(len(news))
-	return news, t.saveStream(stream)
-}
-
-func (t *transaction) setAside(key []byte, reason string) error {
-	t.status.Rejected++
-	number := uint64(t.status.Rejected)
-	message := t.payload(key)
-	if !json.Valid(message) { // damaged on disk, which is why it was rejected
-		message, _ = json.Marshal(string(message))
-	}
-	if err := putJSON(t.rejected, numberKey(number), Rejected{Reason: reason, Message: message}); err != nil {
-		return err
-	}
-	if number > maxRejected {
-		if err := t.rejected.Delete(numberKey(number - maxRejected)); err != nil {
-			return err
-		}
-	}
-	return t.removeMessage(key)
+	delete(s.rejected, s.state.Rejected-maxRejected)
+	s.remove(stream, seq)
 }
 
 // Rejected lists the latest messages that were set aside, oldest first.
-func (s *Spool) Rejected() (all []Rejected, err error) {
-	err = s.view(func(t *transaction) error {
-		return t.rejected.ForEach(func(_, value []byte) error {
-			all = append(all, Rejected{})
-			return json.Unmarshal(value, &all[len(all)-1])
-		})
-	})
-	return all, err
+func (s *Spool) Rejected() (latest []Rejected, err error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	all := map[int64]Rejected{}
+	if s.damage == nil && s.file != nil {
+		if all, err = s.file.readRejected(); err != nil {
+			s.noteDamage(err)
+		}
+	}
+	if s.damage != nil {
+		return nil, s.errDamaged()
+	}
+	maps.Copy(all, s.rejected)
+	for _, number := range slices.Sorted(maps.Keys(all)) {
+		latest = append(latest, all[number])
+	}
+	return latest[max(0, len(latest)-maxRejected):], nil
 }

@@ -1,178 +1,210 @@
-// Package spool keeps messages on disk until the cloud acknowledges them, and
-// with them all else that an edge must remember. Every change is one
-// transaction, synced before it returns.
+// Package spool keeps messages until the cloud acknowledges them, and with
+// them all else that an edge must remember.
+//
+// A message is sent from memory. Only if its acknowledgement is slow to come does it go to the journal,
+// and from there, with many others, to the file. So no reading waits for the disk, and a disk that fails stops nothing.
 package spool
 
 import (
-	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"io/fs"
+	"log/slog"
 	"os"
 	"path/filepath"
-	"runtime/debug"
+	"sync"
 	"time"
 
-	"go.etcd.io/bbolt"
-	bolterrors "go.etcd.io/bbolt/errors"
+	"golang.org/x/sys/unix"
 )
 
 const (
-	fileName = "spool.db"
+	fileName, journalName  = "spool.db", "spool.journal"
+	draftName, damagedName = "spool.db.new", "spool.db.damaged"
 	// lockPatience lets a process that was just killed release its lock.
 	lockPatience = time.Second
 )
 
+var errInUse = errors.New("another farpulse-edge is using it; stop that, or give each its own --data directory")
+
 // Spool is safe for concurrent use.
 type Spool struct {
-	db       *bbolt.DB
-	path     string
+	dir      *os.File
 	device   string
 	maxBytes int64
-	appended chan struct{}
+	log      *slog.Logger
+	// ready wakes the uplink, and wake the keeper.
+	ready, wake chan struct{}
+	stopKeeper  func()
+
+	// writing is held while the disk is waited for, and mu never is but for a read.
+	writing sync.Mutex
+	journal journal
+
+	mu        sync.Mutex
+	state     state
+	appending *stream
+	// file is nil while there is none that can be opened.
+	file *file
+	// memory holds the waiting messages that the file does not, and rejected likewise.
+	memory       map[key]entry
+	memoryBytes  int64
+	rejected     map[int64]Rejected
+	unjournalled []key
+	// changed says that the state is not the file's, and urgent that it should be soon. freed counts what the file could delete.
+	changed, urgent    bool
+	freed              int
+	committedAt        time.Time
+	writeFault, damage error
 }
 
-// Open opens or creates the spool of a device in dir, and locks it. It holds
-// at most maxBytes of messages. An edge without a cloud gives no device, and wants the lock alone.
-func Open(dir, device string, maxBytes int64) (*Spool, error) {
-	s := &Spool{path: filepath.Join(dir, fileName), device: device, maxBytes: maxBytes, appended: make(chan struct{}, 1)}
-	if err := create(s.path); err != nil {
-		return nil, fmt.Errorf("cannot keep a spool in %s: %w; give --data a directory that this user can write to", dir, err)
-	}
-	if err := s.open(false); err != nil {
-		return nil, err
-	}
-	status, err := s.Status()
-	switch {
-	case err != nil || status.Device == "" || status.Device == device:
-	case device == "":
-		err = fmt.Errorf("%s belongs to device %s of a cloud; give its --enrol CODE, or another --data directory", dir, status.Device)
-	default:
-		err = fmt.Errorf("%s belongs to device %s and holds %d unsent messages, but the enrolment code is for device %s; "+
-			"give each device a --data directory of its own", dir, status.Device, status.Messages, device)
+// Open opens or creates the spool of a device in dir, and locks it. It holds at most maxBytes of messages.
+// An edge without a cloud gives no device, and wants the lock alone. A full disk or a damaged file is logged, and is no error.
+func Open(dir, device string, maxBytes int64, log *slog.Logger) (*Spool, error) {
+	err := os.MkdirAll(dir, 0o700)
+	if err == nil {
+		if err = unix.Access(dir, unix.W_OK); isDiskFault(err) {
+			err = nil
+		}
 	}
 	if err != nil {
-		return nil, errors.Join(err, s.Close())
+		return nil, fmt.Errorf("cannot keep a spool in %s: %w; give --data a directory that this user can write to", dir, err)
+	}
+	s, err := load(dir, false, log)
+	if err != nil {
+		return nil, err
+	}
+	s.device, s.maxBytes = device, maxBytes
+	if err := s.checkOwner(); err != nil {
+		return nil, errors.Join(err, s.release())
+	}
+	if s.file == nil || s.urgent {
+		_ = s.Commit() // it reports its own fault, and the keeper tries again
+	}
+	ctx, cancel := context.WithCancel(context.Background())
+	var keeper sync.WaitGroup
+	keeper.Go(func() { s.keep(ctx) })
+	s.stopKeeper = func() {
+		cancel()
+		keeper.Wait()
 	}
 	return s, nil
 }
 
+func (s *Spool) checkOwner() error {
+	switch status := s.Status(); {
+	case status.Device == "" || status.Device == s.device:
+		return nil
+	case s.device == "":
+		return fmt.Errorf("%s belongs to device %s of a cloud; give its --enrol CODE, or another --data directory", s.dir.Name(), status.Device)
+	default:
+		return fmt.Errorf("%s belongs to device %s and holds %d unsent messages, but the enrolment code is for device %s; "+
+			"give each device a --data directory of its own", s.dir.Name(), status.Device, status.Messages, s.device)
+	}
+}
+
 // OpenToRead opens an existing spool of any device, and cannot change it.
 func OpenToRead(dir string) (*Spool, error) {
-	s := &Spool{path: filepath.Join(dir, fileName)}
-	if _, err := os.Stat(s.path); err != nil {
+	if _, err := os.Stat(filepath.Join(dir, fileName)); err != nil {
 		return nil, fmt.Errorf("%s holds no spool; name the --data directory of a run", dir)
 	}
-	return s, s.open(true)
+	s, err := load(dir, true, slog.New(slog.DiscardHandler))
+	if err == nil && s.damage != nil {
+		return nil, errors.Join(s.errDamaged(), s.release())
+	}
+	return s, err
 }
 
-// create makes the file under another name first, so that a crash cannot leave half of one.
-func create(path string) error {
-	if _, err := os.Stat(path); !errors.Is(err, fs.ErrNotExist) {
-		return err
-	}
-	dir := filepath.Dir(path)
-	if err := os.MkdirAll(dir, 0o700); err != nil {
-		return err
-	}
-	draft, err := os.CreateTemp(dir, fileName+".new")
-	if err != nil {
-		return err
-	}
-	defer func() { _ = os.Remove(draft.Name()) }() // gone already if it was renamed
-	if err := draft.Close(); err != nil {
-		return err
-	}
-	db, err := bbolt.Open(draft.Name(), 0o600, nil)
-	if err != nil {
-		return err
-	}
-	if err := errors.Join(db.Update(initialise), db.Close()); err != nil {
-		return err
-	}
-	// A link never replaces the file of a process that was quicker, but FAT has no links.
-	if err := os.Link(draft.Name(), path); err != nil && !errors.Is(err, fs.ErrExist) {
-		if err := os.Rename(draft.Name(), path); err != nil {
-			return err
-		}
-	}
-	if folder, err := os.Open(dir); err == nil {
-		_ = errors.Join(folder.Sync(), folder.Close()) // not every system can sync a directory
-	}
-	return nil
+func (s *Spool) errDamaged() error {
+	return fmt.Errorf("cannot read %s: %w; 'farpulse-edge run' salvages it", s.path(fileName), s.damage)
 }
 
-func (s *Spool) open(readOnly bool) error {
-	return s.guard(func() (err error) {
-		s.db, err = bbolt.Open(s.path, 0o600, &bbolt.Options{Timeout: lockPatience, ReadOnly: readOnly})
-		switch {
-		case errors.Is(err, bolterrors.ErrTimeout):
-			return fmt.Errorf("another farpulse-edge is using %s; stop it, or give each its own --data directory", filepath.Dir(s.path))
-		case errors.Is(err, fs.ErrPermission):
-			return fmt.Errorf("this user may not open %s; run as its owner, or change its permissions", s.path)
-		case err != nil:
-			return s.damaged(err)
+func (s *Spool) path(name string) string { return filepath.Join(s.dir.Name(), name) }
+
+func load(dir string, readOnly bool, log *slog.Logger) (_ *Spool, err error) {
+	s := &Spool{
+		log: log, ready: make(chan struct{}, 1), wake: make(chan struct{}, 1),
+		memory: map[key]entry{}, rejected: map[int64]Rejected{}, committedAt: time.Now(),
+	}
+	if s.dir, err = os.Open(dir); err != nil {
+		return nil, err
+	}
+	s.journal.path = s.path(journalName)
+	if err = lock(s.dir); err == nil {
+		err = s.loadFile(readOnly)
+	}
+	if err == nil {
+		err = s.loadJournal()
+	}
+	if errors.Is(err, errInUse) {
+		err = fmt.Errorf("%s: %w", dir, err)
+	}
+	if err != nil {
+		return nil, errors.Join(err, s.release())
+	}
+	return s, nil
+}
+
+// lock takes the directory, which unlike the file is always there and never replaced.
+func lock(dir *os.File) error {
+	for deadline := time.Now().Add(lockPatience); time.Now().Before(deadline); time.Sleep(lockPatience / 20) {
+		if err := unix.Flock(int(dir.Fd()), unix.LOCK_EX|unix.LOCK_NB); !errors.Is(err, unix.EWOULDBLOCK) {
+			return nil // where a directory cannot be locked, the file's own lock must do
 		}
+	}
+	return errInUse
+}
+
+func (s *Spool) loadFile(readOnly bool) (err error) {
+	if _, err := os.Stat(s.path(fileName)); errors.Is(err, fs.ErrNotExist) {
 		return nil
-	})
-}
-
-// Close releases the spool.
-func (s *Spool) Close() error { return s.db.Close() }
-
-// guard turns the panics with which bbolt meets a damaged file into an error.
-func (s *Spool) guard(work func() error) (err error) {
-	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = s.damaged(cause)
-		}
-	}()
-	return work()
-}
-
-func (s *Spool) damaged(cause any) error {
-	return fmt.Errorf("the spool %s is damaged (%v); move it aside to start an empty one, without its unsent readings", s.path, cause)
-}
-
-func (s *Spool) view(read func(*transaction) error) error {
-	return s.guard(func() error {
-		return s.db.View(func(tx *bbolt.Tx) error {
-			t, err := s.load(tx)
-			if err != nil {
-				return err
-			}
-			return read(t)
-		})
-	})
-}
-
-// update also claims the spool for the device, so a directory stays free for
-// another code until something is written to it.
-func (s *Spool) update(change func(*transaction) error) error {
-	committing := false
-	err := s.guard(func() error {
-		return s.db.Update(func(tx *bbolt.Tx) error {
-			t, err := s.load(tx)
-			if err != nil {
-				return err
-			}
-			t.status.Device = s.device
-			if err := change(t); err != nil {
-				return err
-			}
-			committing = true
-			return putJSON(t.meta, []byte(statusKey), t.status)
-		})
-	})
-	if err != nil && committing {
-		return fmt.Errorf("cannot write the spool: %w; free some space on its disk, or lower --spool-mb", err)
 	}
+	if s.file, err = openFile(s.path(fileName), readOnly); err == nil {
+		s.state, err = s.file.readState()
+	}
+	if isDamage(err) {
+		s.noteDamage(err)
+		s.state, err = salvageState(s.path(fileName))
+	}
+	s.state.noteFiled(s.state)
 	return err
 }
 
-// first gives a copy of a bucket's lowest key, or nil.
-func first(bucket *bbolt.Bucket) []byte {
-	key, _ := bucket.Cursor().First()
-	return bytes.Clone(key)
+// Close commits what is in memory, and releases the spool.
+func (s *Spool) Close() (err error) {
+	if s.stopKeeper != nil {
+		s.stopKeeper()
+		s.stopKeeper = nil
+		if s.changed {
+			err = s.Commit()
+		}
+		if err != nil && s.tendJournal(time.Now().Add(syncAfter)) != nil && len(s.memory) > 0 {
+			s.log.Error("the spool still cannot be written, so what it holds in memory is lost", "messages", len(s.memory))
+		}
+	}
+	return errors.Join(err, s.release())
+}
+
+func (s *Spool) release() error {
+	s.closeFile()
+	return errors.Join(s.journal.close(), s.dir.Close())
+}
+
+func (s *Spool) closeFile() {
+	switch old := s.file; {
+	case old == nil:
+	case s.damage != nil: // a panic may have left it locked for good
+		go func() { _ = old.close() }()
+	default:
+		_ = old.close() // every commit was synced
+	}
+	s.file = nil
+}
+
+func signal(channel chan struct{}) {
+	select {
+	case channel <- struct{}{}:
+	default:
+	}
 }

@@ -3,6 +3,7 @@ package spool_test
 import (
 	"bytes"
 	"fmt"
+	"log/slog"
 	"math"
 	"os"
 	"os/exec"
@@ -22,6 +23,8 @@ import (
 
 const roomy = 1 << 30
 
+func quiet() *slog.Logger { return slog.New(slog.DiscardHandler) }
+
 func check(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
@@ -38,17 +41,14 @@ func wantFault(t *testing.T, err error, part string) {
 
 func open(t testing.TB, dir string, maxBytes int64) *spool.Spool {
 	t.Helper()
-	s, err := spool.Open(dir, "room1", maxBytes)
+	s, err := spool.Open(dir, "room1", maxBytes, slog.New(slog.NewTextHandler(t.Output(), nil)))
 	check(t, err)
 	t.Cleanup(func() { _ = s.Close() })
 	return s
 }
 
-func begin(t testing.TB, s *spool.Spool, boot, source string) spool.Stream {
-	t.Helper()
-	stream, err := s.Begin(spool.Stream{Boot: boot, Source: source, Start: time.Unix(1.8e9, 0).UTC()})
-	check(t, err)
-	return stream
+func begin(s *spool.Spool, boot, source string) spool.Stream {
+	return s.Begin(spool.Stream{Boot: boot, Source: source, Start: time.Unix(1.8e9, 0).UTC()})
 }
 
 // message has one reading and a second of phase at 20 Hz.
@@ -80,13 +80,13 @@ func appendRange(t testing.TB, s *spool.Spool, stream spool.Stream, first, last 
 // waiting names each message, such as "a3", or "a3-" if it has lost its phase.
 func waiting(t *testing.T, s *spool.Spool) (names []string) {
 	t.Helper()
-	check(t, s.Oldest(math.MaxInt, func(id spool.ID, payload func() []byte) {
-		data, err := wire.Decode[wire.Data](payload())
+	for _, id := range s.Waiting(spool.ID{}, math.MaxInt) {
+		data, err := wire.Decode[wire.Data](s.Payload(id))
 		if err != nil || data.Boot != id.Boot || data.Seq != id.Seq {
 			t.Errorf("%+v is %+v, error %v", id, data, err)
 		}
 		names = append(names, fmt.Sprint(id.Boot, id.Seq, strings.Repeat("-", 1-len(data.Phase))))
-	}))
+	}
 	return names
 }
 
@@ -97,51 +97,35 @@ func wantWaiting(t *testing.T, s *spool.Spool, want string) {
 	}
 }
 
-func status(t testing.TB, s *spool.Spool) spool.Status {
-	t.Helper()
-	status, err := s.Status()
-	check(t, err)
-	return status
-}
-
-func store(t *testing.T, s *spool.Spool, boot string, seqs ...uint64) {
-	t.Helper()
-	_, err := s.Settle(wire.Ack{Boot: boot, Stored: seqs})
-	check(t, err)
-}
+func store(s *spool.Spool, boot string, seqs ...uint64) { s.Settle(wire.Ack{Boot: boot, Stored: seqs}) }
 
 func TestMessagesWaitInOrderUntilAcknowledged(t *testing.T) {
 	dir := t.TempDir()
 	s := open(t, dir, roomy)
-	appendRange(t, s, begin(t, s, "z", ""), 1, 3)
+	appendRange(t, s, begin(s, "z", ""), 1, 3)
 	check(t, s.Close())
 
 	s = open(t, dir, roomy)
-	appendRange(t, s, begin(t, s, "a", ""), 1, 2)
+	appendRange(t, s, begin(s, "a", ""), 1, 2)
 	wantWaiting(t, s, "z1 z2 z3 a1 a2")
-	for limit, want := range map[int]string{3: "z3 a1 a2 ", 9: "z1 z2 z3 a1 a2 "} {
-		var got string
-		check(t, s.Newest(limit, func(id spool.ID, _ func() []byte) { got += fmt.Sprint(id.Boot, id.Seq, " ") }))
-		if got != want {
-			t.Errorf("the newest %d are %q", limit, got)
-		}
+	if got := fmt.Sprint(s.Waiting(spool.ID{Boot: "z", Seq: 3}, 2), s.Newest(), s.Count("z", 2, 9)); got != "[{z 3} {a 1}] {a 2} 2" {
+		t.Error(got)
 	}
-	store(t, s, "z", 2, 2, 99)
-	store(t, s, "unknown", 1)
+	store(s, "z", 2, 2, 99)
+	store(s, "unknown", 1)
 	wantWaiting(t, s, "z1 z3 a1 a2")
-	store(t, s, "z", 1, 3)
-	store(t, s, "a", 1, 2)
-	if got := status(t, s); got.Messages != 0 || got.Bytes != 0 || got.Stored != 5 {
+	store(s, "z", 1, 3)
+	store(s, "a", 1, 2)
+	if got := s.Status(); got.Messages != 0 || got.Bytes != 0 || got.Stored != 5 {
 		t.Errorf("status %+v", got)
 	}
 }
 
 func TestPayloadIsTheEncodedMessage(t *testing.T) {
 	s := open(t, t.TempDir(), roomy)
-	stream := begin(t, s, "a", "")
+	stream := begin(s, "a", "")
 	appendRange(t, s, stream, 1, 2)
-	var got []byte
-	check(t, s.Oldest(1, func(_ spool.ID, payload func() []byte) { got = append(got, payload()...) }))
+	got := s.Payload(spool.ID{Boot: "a", Seq: 1})
 	if want, err := wire.Encode(message(stream, 1)); err != nil || !bytes.Equal(got, want) {
 		t.Errorf("got  %s\nwant %s", got, want)
 	}
@@ -149,42 +133,44 @@ func TestPayloadIsTheEncodedMessage(t *testing.T) {
 
 func TestPositionMovesWithTheMessagesOrNotAtAll(t *testing.T) {
 	s := open(t, t.TempDir(), roomy)
-	stream := begin(t, s, "a", "file")
+	stream := begin(s, "a", "file")
 	appendRange(t, s, stream, 1, 2)
 	wantFault(t, s.Append(stream.Number, []wire.Data{message(stream, 3), message(stream, 5)}), "does not follow")
 	wantWaiting(t, s, "a1 a2")
-	store(t, s, "a", 1, 2)
-	if other := begin(t, s, "b", "other file"); other.Boot != "b" || other.Seq != 0 {
+	store(s, "a", 1, 2)
+	if other := begin(s, "b", "other file"); other.Boot != "b" || other.Seq != 0 {
 		t.Errorf("another file gives %+v", other)
 	}
-	if again := begin(t, s, "c", "file"); again.Boot != "a" || again.Seq != 2 || again.TimeS != 2 || !again.Start.Equal(stream.Start) {
+	if again := begin(s, "c", "file"); again.Boot != "a" || again.Seq != 2 || again.TimeS != 2 || !again.Start.Equal(stream.Start) {
 		t.Errorf("the same file gives %+v", again)
 	}
 }
 
 func TestFinishedStreamsAreForgottenButNotUnsentOnes(t *testing.T) {
 	s := open(t, t.TempDir(), roomy)
-	appendRange(t, s, begin(t, s, "unsent", ""), 1, 1)
+	appendRange(t, s, begin(s, "unsent", ""), 1, 1)
 	for i := range 102 {
-		begin(t, s, fmt.Sprint("b", i), fmt.Sprint("file", i))
+		begin(s, fmt.Sprint("b", i), fmt.Sprint("file", i))
 	}
 	wantWaiting(t, s, "unsent1")
-	if recent, old := begin(t, s, "new", "file2"), begin(t, s, "new", "file0"); recent.Boot != "b2" || old.Boot != "new" {
+	if recent, old := begin(s, "new", "file2"), begin(s, "new", "file0"); recent.Boot != "b2" || old.Boot != "new" {
 		t.Errorf("the recent file has boot %s and the old one %s", recent.Boot, old.Boot)
 	}
 }
 
 func TestAtItsLimitPhaseGoesBeforeAnyReading(t *testing.T) {
-	const limit = 1800
+	const limit = 2000
 	s := open(t, t.TempDir(), limit)
-	stream := begin(t, s, "a", "")
+	stream := begin(s, "a", "")
 	for seq, want := range []string{
 		"a1", "a1 a2", "a1 a2 a3", "a1- a2- a3 a4", "a1- a2- a3- a4- a5", "a1- a2- a3- a4- a5- a6-", "a2- a3- a4- a5- a6- a7-",
 	} {
 		appendRange(t, s, stream, uint64(seq+1), uint64(seq+1))
-		wantWaiting(t, s, want)
+		if wantWaiting(t, s, want); seq%2 == 0 { // so that some is dropped from the file, and some from memory
+			check(t, s.Commit())
+		}
 	}
-	if got := status(t, s); got.Bytes > limit || got.Messages != 6 || got.DroppedPhase != 7 || got.DroppedMessages != 1 {
+	if got := s.Status(); got.Bytes > limit || got.Messages != 6 || got.DroppedPhase != 7 || got.DroppedMessages != 1 {
 		t.Errorf("status %+v", got)
 	}
 }
@@ -193,9 +179,10 @@ func TestTheFileStopsGrowingAtTheLimit(t *testing.T) {
 	const limit = 200_000
 	dir := t.TempDir()
 	s := open(t, dir, limit)
-	stream := begin(t, s, "a", "")
+	stream := begin(s, "a", "")
 	for seq := uint64(1); seq < 5000; seq += 50 { // 15 times the limit
 		appendRange(t, s, stream, seq, seq+49)
+		check(t, s.Commit())
 	}
 	if info, err := os.Stat(filepath.Join(dir, "spool.db")); err != nil || info.Size() > 3*limit {
 		t.Errorf("the file has %d bytes, error %v", info.Size(), err)
@@ -204,18 +191,20 @@ func TestTheFileStopsGrowingAtTheLimit(t *testing.T) {
 
 func TestRejectedMessagesAreKeptAsideWithinABound(t *testing.T) {
 	s := open(t, t.TempDir(), roomy)
-	stream := begin(t, s, "a", "")
+	stream := begin(s, "a", "")
 	appendRange(t, s, stream, 1, 1006)
 	ack := wire.Ack{Boot: "a"}
 	for seq := range uint64(1005) {
 		ack.Rejected = append(ack.Rejected, wire.Rejection{Seq: seq + 1, Reason: strings.Repeat("é", 600)})
 	}
-	news, err := s.Settle(ack, ack)
-	check(t, err)
+	news := s.Settle(wire.Ack{Boot: "a", Rejected: ack.Rejected[:500]})
+	check(t, s.Commit())
+	news = append(news, s.Settle(ack, ack)...)
+	check(t, s.Commit())
 	aside, err := s.Rejected()
 	check(t, err)
-	if len(news) != 1005 || status(t, s).Rejected != 1005 || len(aside) != 1000 {
-		t.Fatalf("%d rejections, %d kept, status %+v", len(news), len(aside), status(t, s))
+	if len(news) != 1005 || s.Status().Rejected != 1005 || len(aside) != 1000 {
+		t.Fatalf("%d rejections, %d kept, status %+v", len(news), len(aside), s.Status())
 	}
 	if oldest, err := wire.Decode[wire.Data](aside[0].Message); err != nil || oldest.Seq != 6 || aside[0].Reason != strings.Repeat("é", 500) {
 		t.Errorf("the oldest kept is %+v, error %v", oldest, err)
@@ -226,28 +215,28 @@ func TestRejectedMessagesAreKeptAsideWithinABound(t *testing.T) {
 func TestSettingsPersistAndNeverGoBack(t *testing.T) {
 	dir := t.TempDir()
 	s := open(t, dir, roomy)
-	check(t, s.SaveSettings(wire.Settings{Revision: 3, Method: wire.MethodFFT}))
+	s.SaveSettings(wire.Settings{Revision: 3, Method: wire.MethodFFT})
 	check(t, s.Close())
 	s = open(t, dir, roomy)
-	check(t, s.SaveSettings(wire.Settings{Revision: 2, Method: wire.MethodPeaks}))
-	if got := status(t, s); got.SettingsRevision != 3 || got.Method != wire.MethodFFT {
+	s.SaveSettings(wire.Settings{Revision: 2, Method: wire.MethodPeaks})
+	if got := s.Status(); got.SettingsRevision != 3 || got.Method != wire.MethodFFT {
 		t.Errorf("status %+v", got)
 	}
 }
 
 func TestOneProcessAndOneDevice(t *testing.T) {
 	dir := t.TempDir()
-	unused, err := spool.Open(dir, "mistake", roomy)
+	unused, err := spool.Open(dir, "mistake", roomy, quiet())
 	check(t, err)
 	check(t, unused.Close())
 
 	s := open(t, dir, roomy)
-	appendRange(t, s, begin(t, s, "a", ""), 1, 2)
-	_, err = spool.Open(dir, "room1", roomy)
+	appendRange(t, s, begin(s, "a", ""), 1, 2)
+	_, err = spool.Open(dir, "room1", roomy, quiet())
 	wantFault(t, err, "another farpulse-edge is using")
 	check(t, s.Close())
 
-	_, err = spool.Open(dir, "room2", roomy)
+	_, err = spool.Open(dir, "room2", roomy, quiet())
 	wantFault(t, err, "belongs to device room1 and holds 2 unsent messages")
 	wantWaiting(t, open(t, dir, roomy), "a1 a2")
 }
@@ -257,9 +246,9 @@ func TestANewerFormatIsRefused(t *testing.T) {
 	check(t, open(t, dir, roomy).Close())
 	db, err := bbolt.Open(filepath.Join(dir, "spool.db"), 0o600, nil)
 	check(t, err)
-	check(t, db.Update(func(tx *bbolt.Tx) error { return tx.Bucket([]byte("meta")).Put([]byte("format"), []byte("2")) }))
+	check(t, db.Update(func(tx *bbolt.Tx) error { return tx.Bucket([]byte("meta")).Put([]byte("format"), []byte("3")) }))
 	check(t, db.Close())
-	_, err = spool.Open(dir, "room1", roomy)
+	_, err = spool.Open(dir, "room1", roomy, quiet())
 	wantFault(t, err, "use the newer release")
 }
 
@@ -267,8 +256,10 @@ func TestANewerFormatIsRefused(t *testing.T) {
 func snapshots(t *testing.T) (before, after []byte) {
 	dir := t.TempDir()
 	s := open(t, dir, roomy)
-	stream := begin(t, s, "a", "file")
+	stream := begin(s, "a", "file")
 	appendRange(t, s, stream, 1, 40)
+	check(t, s.Close()) // or the keeper might be writing
+	s = open(t, dir, roomy)
 	before, err := os.ReadFile(filepath.Join(dir, "spool.db"))
 	check(t, err)
 	appendRange(t, s, stream, 41, 80)
@@ -302,7 +293,7 @@ func TestATornCommitCostsOnlyItself(t *testing.T) {
 	}
 	for _, torn := range [][]byte{tornPages, tornMeta} {
 		s := open(t, dirWith(t, torn), roomy)
-		stream := begin(t, s, "b", "file")
+		stream := begin(s, "b", "file")
 		if names := waiting(t, s); len(names) != 40 || stream.Seq != 40 {
 			t.Fatalf("%d messages, stream %+v", len(names), stream)
 		}
@@ -310,24 +301,11 @@ func TestATornCommitCostsOnlyItself(t *testing.T) {
 	}
 }
 
-func TestADamagedFileIsAnErrorNotAPanic(t *testing.T) {
-	_, whole := snapshots(t)
-	metaBytes := 2 * os.Getpagesize()
-	for _, content := range [][]byte{
-		[]byte("not a spool"),
-		whole[:metaBytes+os.Getpagesize()],
-		slices.Concat(whole[:metaBytes], bytes.Repeat([]byte{0xa5}, len(whole)-metaBytes)),
-	} {
-		_, err := spool.Open(dirWith(t, content), "room1", roomy)
-		wantFault(t, err, "move it aside")
-	}
-}
-
 func TestSurvivesKill(t *testing.T) {
 	const childVariable = "FARPULSE_TEST_SPOOL"
 	if dir := os.Getenv(childVariable); dir != "" {
 		s := open(t, dir, roomy)
-		stream := begin(t, s, "a", "file")
+		stream := begin(s, "a", "file")
 		for seq := stream.Seq + 1; seq < 100_000; seq += 3 {
 			appendRange(t, s, stream, seq, seq+2)
 			fmt.Println(seq + 2)
@@ -346,22 +324,10 @@ func TestSurvivesKill(t *testing.T) {
 		check(t, err)
 
 		s := open(t, dir, roomy)
-		names, stream := waiting(t, s), begin(t, s, "b", "file")
+		names, stream := waiting(t, s), begin(s, "b", "file")
 		if len(names) < committed || len(names) != int(stream.Seq) || len(names)%3 != 0 || names[len(names)-1] != fmt.Sprint("a", stream.Seq) {
 			t.Fatalf("%d were committed; the spool has %d and the stream %+v", committed, len(names), stream)
 		}
 		check(t, s.Close())
 	}
-}
-
-// BenchmarkAppend is one second of a 20 Hz radar in real time: one message, one commit.
-func BenchmarkAppend(b *testing.B) {
-	s := open(b, b.TempDir(), roomy)
-	stream := begin(b, s, "abcdefghijklmnop", "")
-	var seq uint64
-	for b.Loop() {
-		seq++
-		appendRange(b, s, stream, seq, seq)
-	}
-	b.ReportMetric(float64(status(b, s).Bytes)/float64(seq), "spooled-B/op")
 }

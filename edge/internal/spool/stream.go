@@ -1,15 +1,16 @@
 package spool
 
 import (
-	"bytes"
-	"encoding/json"
-	"fmt"
 	"slices"
 	"time"
 )
 
-// maxFinishedStreams bounds how many replays are remembered with nothing left to send.
-const maxFinishedStreams = 100
+const (
+	// maxFinishedStreams bounds how many replays are remembered with nothing left to send.
+	maxFinishedStreams = 100
+	// maxStreams bounds the state of an edge that starts again and again while offline.
+	maxStreams = 4096
+)
 
 // Stream is one run of readings under one boot id.
 type Stream struct {
@@ -28,72 +29,44 @@ type Stream struct {
 }
 
 // Begin gives the stream with the same Source as it was left, or else stores the fresh one.
-func (s *Spool) Begin(fresh Stream) (stream Stream, err error) {
-	err = s.update(func(t *transaction) error {
-		streams, err := t.allStreams()
-		if err != nil {
-			return err
-		}
-		if i := slices.IndexFunc(streams, func(old Stream) bool { return old.Source == fresh.Source }); i >= 0 && fresh.Source != "" {
-			stream = streams[i]
-			return nil
-		}
-		if err := t.forgetFinished(streams); err != nil {
-			return err
-		}
-		stream = Stream{Boot: fresh.Boot, Source: fresh.Source, Start: fresh.Start}
-		if stream.Number, err = t.streams.NextSequence(); err != nil {
-			return err
-		}
-		return t.saveStream(stream)
-	})
-	return stream, err
-}
-
-// Stream reads the present state of a stream from [Spool.Begin].
-func (s *Spool) Stream(number uint64) (stream Stream, err error) {
-	err = s.view(func(t *transaction) error {
-		stream, err = t.stream(numberKey(number))
-		return err
-	})
-	return stream, err
-}
-
-func (t *transaction) stream(key []byte) (stream Stream, err error) {
-	if err := json.Unmarshal(t.streams.Get(key), &stream); err != nil {
-		return Stream{}, fmt.Errorf("the spool lacks its stream %x: %w", key, err)
+func (s *Spool) Begin(fresh Stream) Stream {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if i := slices.IndexFunc(s.state.Streams, func(old *stream) bool { return old.Source == fresh.Source }); i >= 0 && fresh.Source != "" {
+		return s.state.Streams[i].Stream
 	}
-	return stream, nil
+	s.forgetOld()
+	s.state.LastStream++
+	begun := &stream{Stream: Stream{Boot: fresh.Boot, Source: fresh.Source, Start: fresh.Start, Number: s.state.LastStream}}
+	s.state.Streams = append(s.state.Streams, begun)
+	s.commitSoon()
+	return begun.Stream
 }
 
-// streamOf gives the stream of a message's key.
-func (t *transaction) streamOf(key []byte) (Stream, error) { return t.stream(key[:8]) }
-
-func (t *transaction) saveStream(stream Stream) error {
-	return putJSON(t.streams, numberKey(stream.Number), stream)
+// Stream gives the present state of the stream that [Spool.Begin] gave last.
+func (s *Spool) Stream(number uint64) Stream {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.state.numbered(number).Stream
 }
 
-func (t *transaction) allStreams() (streams []Stream, err error) {
-	err = t.streams.ForEach(func(key, _ []byte) error {
-		stream, err := t.stream(key)
-		streams = append(streams, stream)
-		return err
-	})
-	return streams, err
-}
-
-func (t *transaction) forgetFinished(streams []Stream) error {
-	kept := 0
-	for _, stream := range slices.Backward(streams) {
-		prefix := numberKey(stream.Number)
-		if key, _ := t.messages.Cursor().Seek(prefix); bytes.HasPrefix(key, prefix) {
-			continue
+func (s *Spool) forgetOld() {
+	var kept []*stream
+	finished := 0
+	for _, old := range slices.Backward(s.state.Streams) {
+		if len(kept) >= maxStreams {
+			for seq := range old.Waiting.from(0) {
+				s.drop(old, seq)
+			}
 		}
-		if stream.Source != "" && kept < maxFinishedStreams {
-			kept++
-		} else if err := t.streams.Delete(prefix); err != nil {
-			return err
+		if len(old.Waiting) == 0 {
+			if old.Source == "" || finished == maxFinishedStreams {
+				continue
+			}
+			finished++
 		}
+		kept = append(kept, old)
 	}
-	return nil
+	slices.Reverse(kept)
+	s.state.Streams = kept
 }

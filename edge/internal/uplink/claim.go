@@ -51,7 +51,7 @@ func (s *session) sendClaim(now time.Time) error {
 	payload, err := wire.Encode(wire.Claim{Version: wire.Version, Device: s.enrolment.Device, Key: public})
 	if err == nil {
 		s.claimSent = now
-		s.connection.outbox <- wire.Sign(payload, wire.DataTopic(s.enrolment.Device), s.key)
+		s.publish(payload)
 	}
 	return err
 }
@@ -65,7 +65,8 @@ func (s *session) takeAnswer(answer wire.Claim, topic string, payload []byte) er
 		return linkError{error: fmt.Errorf("%.200s", answer.Refusal), refused: true}
 	}
 	if err := s.identity.MarkClaimed(); err != nil {
-		return err
+		s.log.Warn("the next run will present the enrolment code again, which does no harm", "cause", err)
 	}
-	return s.admitted()
+	s.admitted()
+	return nil
 }

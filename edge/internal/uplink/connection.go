@@ -1,7 +1,9 @@
 package uplink
 
 import (
+	"cmp"
 	"context"
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"time"
@@ -15,9 +17,12 @@ import (
 const (
 	networkPatience = 10 * time.Second
 	keepAlive       = 30 * time.Second
-	goodbyeMS       = 250
+	// meteredKeepAlive is longer than a batch.
+	meteredKeepAlive = 45 * time.Second
+	goodbyeMS        = 250
 
 	mqtt311             = 4
+	atMostOnce          = 0
 	atLeastOnce         = 1
 	subscriptionRefused = 0x80
 )
@@ -27,7 +32,11 @@ type linkError struct {
 	error
 	// refused says that the broker answered, and does not accept the device.
 	refused bool
+	// maybeBusy says that a broker under load answers alike.
+	maybeBusy bool
 }
+
+func (e linkError) Unwrap() error { return e.error }
 
 // connection is one MQTT connection. It never reconnects.
 type connection struct {
@@ -40,16 +49,54 @@ type connection struct {
 	outbox chan []byte
 }
 
+// connect tries each password. A certificate that starts in the future is judged as on its
+// first day, for the clock may be behind, and only the connection can put that right.
+func (u *Uplink) connect(ctx context.Context) (c *connection, err error) {
+	trust := cmp.Or(wire.PinnedTLS(u.enrolment.Pin), &tls.Config{RootCAs: u.Roots})
+	for _, password := range u.passwords() {
+		c, err = u.dial(ctx, password, trust)
+		if start := futureStart(err); !start.IsZero() {
+			c.close()
+			trust = &tls.Config{RootCAs: u.Roots, Time: func() time.Time { return start }}
+			c, err = u.dial(ctx, password, trust)
+		}
+		if err == nil {
+			return c, nil
+		}
+		c.close()
+		if broken, _ := errors.AsType[linkError](err); !broken.refused {
+			break
+		}
+	}
+	return nil, err
+}
+
+// futureStart gives the day from which a refused chain is valid, if that is yet to come.
+func futureStart(err error) (start time.Time) {
+	if refusal, ok := errors.AsType[*tls.CertificateVerificationError](err); ok {
+		for _, certificate := range refusal.UnverifiedCertificates {
+			if from := certificate.NotBefore; from.After(start) && from.After(time.Now()) {
+				start = from
+			}
+		}
+	}
+	return start
+}
+
 // dial connects and subscribes. The connection must be closed whatever the error.
-func dial(ctx context.Context, enrolment wire.Enrolment, clientID, password string) (*connection, error) {
+func (u *Uplink) dial(ctx context.Context, password string, trust *tls.Config) (*connection, error) {
+	enrolment := u.enrolment
 	c := &connection{inbox: make(chan mqtt.Message, maxInFlight), outbox: make(chan []byte, maxInFlight)}
 	c.ctx, c.fail = context.WithCancelCause(ctx)
 	options := mqtt.NewClientOptions().AddBroker(enrolment.Broker).SetProtocolVersion(mqtt311).
-		SetClientID(clientID).SetUsername(enrolment.Device).SetPassword(password).SetTLSConfig(wire.PinnedTLS(enrolment.Pin)).
+		SetClientID(u.secret.ClientID()).SetUsername(enrolment.Device).SetPassword(password).SetTLSConfig(trust).
 		SetCleanSession(true).SetAutoReconnect(false).
 		SetKeepAlive(keepAlive).SetConnectTimeout(networkPatience).SetWriteTimeout(keepAlive).
 		SetDefaultPublishHandler(c.deliver).
 		SetConnectionLostHandler(func(_ mqtt.Client, err error) { c.fail(linkError{error: err}) })
+	if u.timing.Metered {
+		options.SetKeepAlive(meteredKeepAlive).Dialer.KeepAlive = -1 // TCP's own probes would come every 15 s
+	}
 	options.MaxIncomingPacketSize = 2 * wire.MaxMessageBytes
 	c.client = mqtt.NewClient(options)
 	if err := c.await(c.client.Connect()); err != nil {
@@ -63,14 +110,15 @@ func dial(ctx context.Context, enrolment wire.Enrolment, clientID, password stri
 	return c, nil
 }
 
+// subscribe asks for no QoS, which would cost the broker a queue on disk: a lost acknowledgement is made up for, and settings are retained.
 func (c *connection) subscribe(device string) error {
-	token := c.client.SubscribeMultiple(map[string]byte{wire.AckTopic(device): atLeastOnce, wire.SettingsTopic(device): atLeastOnce}, nil)
+	token := c.client.SubscribeMultiple(map[string]byte{wire.AckTopic(device): atMostOnce, wire.SettingsTopic(device): atMostOnce}, nil)
 	if err := c.await(token); err != nil {
 		return linkError{error: err}
 	}
 	for topic, code := range token.(*mqtt.SubscribeToken).Result() {
 		if code == subscriptionRefused {
-			return linkError{error: fmt.Errorf("it may not subscribe to %s", topic), refused: true}
+			return linkError{error: fmt.Errorf("it may not subscribe to %s", topic), refused: true, maybeBusy: true}
 		}
 	}
 	return nil

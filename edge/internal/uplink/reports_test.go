@@ -37,9 +37,7 @@ func (r *reporter) AskSignal(period time.Duration) {
 func (e *edge) startWith(reports *reporter) {
 	link := e.uplink()
 	link.Reporter = reports
-	var running sync.WaitGroup
-	running.Go(func() { _ = link.Run(e.t.Context()) }) // a failure shows as messages that never come
-	e.t.Cleanup(running.Wait)
+	e.run(link)
 }
 
 func TestTheOldestMessageBearsTodaysHealthAndABadSignalCostsNothing(t *testing.T) {
@@ -61,7 +59,7 @@ func TestOnlyANewRevisionAsksForTheSignal(t *testing.T) {
 	settings := func(revision uint64, seconds int) wire.Settings {
 		return wire.Settings{Version: wire.Version, Device: "room1", Revision: revision, SignalForS: seconds}
 	}
-	check(t, e.spool.SaveSettings(settings(5, 50))) // as an earlier run took it
+	e.spool.SaveSettings(settings(5, 50)) // as an earlier run took it
 	e.startWith(reports)
 	e.awaitLog("connected")
 	for _, next := range []wire.Settings{settings(5, 50), settings(6, 60), settings(6, 60), settings(4, 40), settings(7, 0), settings(8, 9999)} {

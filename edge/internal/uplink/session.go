@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	mqtt "github.com/eclipse/paho.mqtt.golang"
@@ -20,12 +21,13 @@ type session struct {
 	// newest is the last message that the spool was seen to hold.
 	newest spool.ID
 	// What was said about unwanted messages, so that a stream of them cannot fill the log.
-	ignored       notices
-	lastRejection time.Time
-	claimSent     time.Time
+	ignored          notices
+	lastRejection    time.Time
+	claimSent, asked time.Time
+	questions        []question
 }
 
-// connectAndServe returns a linkError, or an error of the spool.
+// connectAndServe returns a linkError, unless a message cannot be made.
 func (u *Uplink) connectAndServe(ctx context.Context) error {
 	c, err := u.connect(ctx)
 	if err != nil {
@@ -34,38 +36,21 @@ func (u *Uplink) connectAndServe(ctx context.Context) error {
 	defer c.close()
 	defer u.connected.Store(false)
 	if !u.claiming() {
-		if err := u.admitted(); err != nil {
-			return err
-		}
+		u.admitted()
 	}
-	s := session{Uplink: u, connection: c, window: newWindow(u.timing.Resend), ignored: notices{log: u.log, said: map[string]bool{}}}
+	s := session{Uplink: u, connection: c, window: newWindow(u.timing.Resend, u.timing.inFlight()), ignored: notices{log: u.log, said: map[string]bool{}}}
 	return s.serve()
 }
 
-func (u *Uplink) connect(ctx context.Context) (c *connection, err error) {
-	for _, password := range u.passwords() {
-		if c, err = dial(ctx, u.enrolment, u.secret.ClientID(), password); err == nil {
-			return c, nil
-		}
-		c.close()
-		if broken, _ := errors.AsType[linkError](err); !broken.refused {
-			break
-		}
-	}
-	return nil, err
-}
-
-func (u *Uplink) admitted() error {
-	if err := u.spool.MarkConnected(); err != nil {
-		return err
-	}
+func (u *Uplink) admitted() {
+	u.spool.MarkConnected()
+	u.busyAnswers = 0
 	if len(u.notices.said) == 0 {
 		u.log.Info("connected", "broker", u.enrolment.Broker, "device", u.enrolment.Device)
 	}
 	u.connected.Store(true)
 	u.Reporter.Repeat()
 	u.markTried()
-	return nil
 }
 
 func (s *session) serve() error {
@@ -78,7 +63,7 @@ func (s *session) serve() error {
 		select {
 		case <-s.connection.ctx.Done():
 			return context.Cause(s.connection.ctx)
-		case <-s.spool.Appended():
+		case <-s.spool.Ready():
 		case <-ticker.C:
 		case message := <-s.connection.inbox:
 			if err := s.receive(message); err != nil {
@@ -92,50 +77,51 @@ func (s *session) send(now time.Time) error {
 	if s.claiming() {
 		return s.sendClaim(now)
 	}
-	if s.window.silence(now) >= s.timing.Complain {
+	if max(s.window.silence(now), s.unanswered(now)) >= s.timing.Complain {
 		s.notices.warnOnce("the broker is reachable but the cloud acknowledges nothing; readings stay in the spool. "+
 			"Check that farpulse-cloud is running on this broker, and that the enrolment code is from it", "broker", s.enrolment.Broker)
 	}
-	backlog, err := s.spool.Status()
-	if err != nil {
+	backlog, size := s.spool.Status(), s.window.size(now)
+	if err := s.keepTime(backlog, now); err != nil {
 		return err
 	}
-	topic, outbox := wire.DataTopic(s.enrolment.Device), s.connection.outbox
-	room := cap(outbox) - len(outbox)
-	offer := func(id spool.ID, payload func() []byte) {
-		if room > 0 && s.window.due(id, now) {
-			room--
-			outbox <- wire.Sign(s.withReports(payload(), backlog, now), topic, s.key)
+	for _, id := range slices.Concat(s.nextInLine(backlog, size), s.fresh()) {
+		if s.room() == 0 || !s.window.due(id, now) {
+			continue
+		}
+		if payload := s.spool.Payload(id); payload != nil {
+			s.publish(s.dress(id, payload, backlog, now))
 			s.window.sent(id, now)
 		}
 	}
-	if err := s.spool.Oldest(s.window.size(now), offer); err != nil {
-		return err
-	}
-	return s.offerFresh(offer)
+	return nil
 }
 
-func (s *session) withReports(payload []byte, backlog spool.Status, now time.Time) []byte {
+func (s *session) room() int { return cap(s.connection.outbox) - len(s.connection.outbox) }
+
+func (s *session) publish(payload []byte) {
+	s.connection.outbox <- wire.Sign(payload, wire.DataTopic(s.enrolment.Device), s.key)
+}
+
+// dress packs a message, and adds what is of the moment of sending.
+func (s *session) dress(id spool.ID, payload []byte, backlog spool.Status, now time.Time) []byte {
+	if s.packs {
+		if data, err := wire.Decode[wire.Data](payload); err == nil {
+			if packed, err := wire.Pack(data); err == nil { // or else the cloud says what is wrong with it
+				payload = packed
+			}
+		}
+	}
+	var jumpErr error
+	if id == s.lead.from {
+		payload, jumpErr = wire.AttachJump(payload, s.lead.jump)
+	}
 	health, signal := s.Reporter.Due(backlog, now)
 	payload, err := wire.Attach(payload, health, signal)
-	if err != nil {
+	if err := errors.Join(jumpErr, err); err != nil {
 		s.ignored.warnOnce("a report of health or signal is left off; the readings go on", "cause", err)
 	}
 	return payload
-}
-
-// offerFresh sends each new message once while the cloud is silent. A cloud
-// whose store has failed cannot acknowledge, but still raises alerts on what it
-// receives. Messages that come in bulk are history, and wait their turn.
-func (s *session) offerFresh(offer spool.Visitor) error {
-	following := s.newest
-	return s.spool.Newest(probeMessages, func(id spool.ID, payload func() []byte) {
-		if s.window.silentRounds > 0 && id == (spool.ID{Boot: following.Boot, Seq: following.Seq + 1}) {
-			offer(id, payload)
-			following = id
-		}
-		s.newest = id
-	})
 }
 
 // receive handles the message and those waiting behind it, whose acknowledgements share one commit.
@@ -156,33 +142,28 @@ func (s *session) receive(first mqtt.Message) error {
 				acks = append(acks, ack)
 			}
 		case wire.SettingsTopic(s.enrolment.Device):
-			if err := s.takeSettings(message); err != nil {
-				return err
-			}
+			s.takeSettings(message)
 		}
 	}
-	return s.settle(acks, time.Now())
+	s.settle(acks, time.Now())
+	return nil
 }
 
-func (s *session) takeSettings(message mqtt.Message) error {
+func (s *session) takeSettings(message mqtt.Message) {
 	cleared := len(message.Payload()) == 0
 	beforeClaim := s.identity != nil && wire.Verify(message.Payload(), message.Topic(), s.enrolment.Secret.SigningKey()) == nil
 	if cleared || beforeClaim {
-		return nil
+		return
 	}
 	settings, ok := open[wire.Settings](s, "settings", message)
 	if !ok {
-		return nil
-	}
-	before, err := s.spool.Status()
-	if err != nil {
-		return err
+		return
 	}
 	// The broker delivers retained settings again with each connection.
-	if settings.Revision > before.SettingsRevision && settings.SignalFor() > 0 {
+	if settings.Revision > s.spool.Status().SettingsRevision && settings.SignalFor() > 0 {
 		s.Reporter.AskSignal(settings.SignalFor())
 	}
-	return s.spool.SaveSettings(settings)
+	s.spool.SaveSettings(settings)
 }
 
 // open verifies and decodes a message. The signature covers the topic, and so the device.
@@ -197,13 +178,14 @@ func open[M wire.Message](s *session, what string, message mqtt.Message) (decode
 	return decoded, err == nil
 }
 
-func (s *session) settle(acks []wire.Ack, now time.Time) error {
+func (s *session) settle(acks []wire.Ack, now time.Time) {
+	rejections := s.spool.Settle(acks...)
+	acks = slices.DeleteFunc(acks, func(ack wire.Ack) bool {
+		s.packs = s.timing.Metered && ack.ReadsPacked
+		return s.takeTime(ack, now)
+	})
 	if len(acks) == 0 {
-		return nil
-	}
-	rejections, err := s.spool.Settle(acks...)
-	if err != nil {
-		return err
+		return
 	}
 	if s.window.silentRounds > 0 {
 		s.Reporter.Repeat()
@@ -223,5 +205,4 @@ func (s *session) settle(acks []wire.Ack, now time.Time) error {
 		s.log.Warn("the cloud rejects messages; they are kept aside, see 'farpulse-edge spool --rejected'",
 			"seq", rejections[0].Seq, "reason", rejections[0].Reason)
 	}
-	return nil
 }

@@ -8,6 +8,7 @@ package uplink
 import (
 	"context"
 	"crypto/sha256"
+	"crypto/x509"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -18,10 +19,14 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/farpulse/farpulse/edge/internal/clock"
 	"github.com/farpulse/farpulse/edge/internal/identity"
 	"github.com/farpulse/farpulse/edge/internal/spool"
 	"github.com/farpulse/farpulse/shared/wire"
 )
+
+// After this many answers that may mean "too busy", they are taken for a refusal.
+const maxBusyAnswers = 5
 
 // Timing holds the uplink's waits.
 type Timing struct {
@@ -31,6 +36,20 @@ type Timing struct {
 	Resend time.Duration
 	// Complain is how long the cloud may be silent before the log says so.
 	Complain time.Duration
+	// Metered spares the link: readings are packed, few messages are repeated, and no ping comes between two batches.
+	Metered bool
+}
+
+// MeteredTiming suits a link that is paid for by the byte.
+func MeteredTiming() Timing {
+	return Timing{MinBackoff: time.Second, MaxBackoff: 30 * time.Second, Resend: 15 * time.Second, Complain: 40 * time.Second, Metered: true}
+}
+
+func (t Timing) inFlight() int {
+	if t.Metered {
+		return meteredInFlight
+	}
+	return maxInFlight
 }
 
 // DefaultTiming suits a site's network and a mobile link alike.
@@ -53,8 +72,14 @@ func (noReports) AskSignal(time.Duration)                                  {}
 
 // Uplink serves one device.
 type Uplink struct {
-	// Reporter may be replaced before Run.
+	// These may be set before Run.
 	Reporter Reporter
+	Origin   wire.Origin
+	// Clock is told the cloud's time while Stamping says that this run's stamps go by it, or while those of an earlier run wait for it.
+	Clock    *clock.Clock
+	Stamping bool
+	// Roots take the place of the system's.
+	Roots *x509.CertPool
 
 	enrolment wire.Enrolment
 	// secret is the code's until identity is set.
@@ -71,6 +96,12 @@ type Uplink struct {
 	// acknowledged says that the present connection has brought an acknowledgement.
 	acknowledged bool
 	connected    atomic.Bool
+	// answered says that a question for the time has had an answer, and packs that the cloud reads what is packed.
+	answered, packs bool
+	busyAnswers     int
+	// offered is the latest lead, and lead the one that is followed.
+	offered atomic.Pointer[lead]
+	lead    lead
 }
 
 // CheckBroker refuses an address that no retrying could reach.
@@ -89,7 +120,7 @@ func CheckBroker(broker string) error {
 func New(enrolment wire.Enrolment, queue *spool.Spool, timing Timing, log *slog.Logger) *Uplink {
 	u := &Uplink{
 		enrolment: enrolment, secret: enrolment.Secret, key: enrolment.Secret.SigningKey(), spool: queue, timing: timing, log: log,
-		notices: notices{log: log, said: map[string]bool{}}, tried: make(chan struct{}), Reporter: noReports{},
+		notices: notices{log: log, said: map[string]bool{}}, tried: make(chan struct{}), Reporter: noReports{}, Origin: wire.OriginLive,
 	}
 	u.markTried = sync.OnceFunc(func() { close(u.tried) })
 	return u
@@ -102,8 +133,8 @@ func (u *Uplink) Tried() <-chan struct{} { return u.tried }
 // Connected tells whether the broker has accepted the device, which says nothing of the cloud behind it.
 func (u *Uplink) Connected() bool { return u.connected.Load() }
 
-// Run works until the context ends, and then returns nil. It fails only if the
-// spool does, or if the broker refuses a device that has never connected.
+// Run works until the context ends, and then returns nil. It fails only if
+// the broker refuses a device that has never connected.
 func (u *Uplink) Run(ctx context.Context) error {
 	// Seeded by the device, so that a fleet does not come back all at once.
 	jitter := rand.New(rand.NewChaCha8(sha256.Sum256([]byte(u.enrolment.Device))))
@@ -132,16 +163,15 @@ func (u *Uplink) Run(ctx context.Context) error {
 }
 
 func (u *Uplink) explain(broken linkError) error {
-	if !broken.refused {
+	if broken.maybeBusy {
+		u.busyAnswers++
+	}
+	if !broken.refused || broken.maybeBusy && u.busyAnswers < maxBusyAnswers {
 		u.notices.warnOnce("the cloud is unreachable; readings stay in the spool and go out when it is back",
 			"broker", u.enrolment.Broker, "cause", broken.error)
 		return nil
 	}
-	status, err := u.spool.Status()
-	if err != nil {
-		return err
-	}
-	if !status.HasConnected {
+	if !u.spool.Status().HasConnected {
 		return fmt.Errorf("the broker at %s refuses the enrolment code of device %s (%w); a code works once and expires, "+
 			"so ask the cloud for a new one, and on a broker of your own give the device its login", u.enrolment.Broker, u.enrolment.Device, broken.error)
 	}

@@ -35,11 +35,10 @@ func check(t *testing.T, err error) {
 func newEdge(t *testing.T, addr string, messages int) *edge {
 	e := &edge{t: t, enrolment: standin.Enrolment(addr, "room1")}
 	var err error
-	e.spool, err = spool.Open(t.TempDir(), "room1", 1<<30)
+	e.spool, err = spool.Open(t.TempDir(), "room1", 1<<30, slog.New(slog.DiscardHandler))
 	check(t, err)
 	t.Cleanup(func() { _ = e.spool.Close() })
-	e.stream, err = e.spool.Begin(spool.Stream{Boot: "a"})
-	check(t, err)
+	e.stream = e.spool.Begin(spool.Stream{Boot: "a"})
 	e.measure(messages)
 	return e
 }
@@ -49,7 +48,7 @@ func (e *edge) measure(count int) {
 	for range count {
 		e.stream.Seq++
 		messages = append(messages, wire.Data{
-			Version: wire.Version, Device: "room1", Boot: "a", Seq: e.stream.Seq, Origin: wire.OriginSimulated,
+			Version: wire.Version, Device: "room1", Boot: e.stream.Boot, Seq: e.stream.Seq, Origin: wire.OriginSimulated,
 			Readings: []wire.Reading{{Time: time.Unix(1.8e9, 0), State: wire.StateAbsent}},
 		})
 	}
@@ -62,22 +61,20 @@ func (e *edge) uplink() *uplink.Uplink {
 	return uplink.New(e.enrolment, e.spool, timing, slog.New(slog.NewTextHandler(&e.log, nil)))
 }
 
-// start runs the uplink, which must not fail, until the test ends.
-func (e *edge) start() {
+func (e *edge) start() { e.run(e.uplink()) }
+
+// run runs the uplink, which must not fail, until the test ends.
+func (e *edge) run(link *uplink.Uplink) {
 	var running sync.WaitGroup
 	running.Go(func() {
-		if err := e.uplink().Run(e.t.Context()); err != nil {
+		if err := link.Run(e.t.Context()); err != nil {
 			e.t.Errorf("the uplink gave up: %v", err)
 		}
 	})
 	e.t.Cleanup(running.Wait)
 }
 
-func (e *edge) status() spool.Status {
-	status, err := e.spool.Status()
-	check(e.t, err)
-	return status
-}
+func (e *edge) status() spool.Status { return e.spool.Status() }
 
 func (e *edge) awaitEmpty() {
 	e.t.Helper()

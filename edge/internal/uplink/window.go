@@ -7,10 +7,10 @@ import (
 )
 
 const (
-	maxInFlight = 256
-	// While the cloud is silent only the oldest few messages are repeated. That
+	maxInFlight, meteredInFlight = 256, 16
+	// While the cloud is silent only this part of them is repeated. That
 	// spares the link, and the backlog arrives in order when it returns.
-	probeMessages = 8
+	probeShare = 32
 	// Now and then all are, so that a few that it ignores cannot hold up the rest.
 	fullProbeEvery = 6
 )
@@ -18,6 +18,7 @@ const (
 // window decides which of the oldest messages are due to be sent. It does no I/O.
 type window struct {
 	timeout time.Duration
+	limit   int
 	flights map[spool.ID]flight
 	// sends numbers the flights; answered is the latest that was acknowledged.
 	sends, answered uint64
@@ -32,8 +33,8 @@ type flight struct {
 	sent   time.Time
 }
 
-func newWindow(timeout time.Duration) *window {
-	return &window{timeout: timeout, flights: map[spool.ID]flight{}}
+func newWindow(timeout time.Duration, limit int) *window {
+	return &window{timeout: timeout, limit: limit, flights: map[spool.ID]flight{}}
 }
 
 // silence is how long messages have waited without any acknowledgement.
@@ -51,9 +52,9 @@ func (w *window) size(now time.Time) int {
 		clear(w.flights)
 	}
 	if w.silentRounds%fullProbeEvery != 0 {
-		return probeMessages
+		return max(1, w.limit/probeShare)
 	}
-	return maxInFlight
+	return w.limit
 }
 
 // due is true for a message that is not in flight, or is overdue while a later

@@ -15,7 +15,7 @@ type timeline struct {
 }
 
 func newTimeline(t *testing.T) timeline {
-	return timeline{t, newWindow(5 * time.Second), map[uint64]bool{}}
+	return timeline{t, newWindow(5*time.Second, maxInFlight), map[uint64]bool{}}
 }
 
 func (l timeline) ack(second int64, first, last uint64) {
