@@ -34,12 +34,14 @@ NPM := npm --prefix dashboards
 NODE_MODULES := dashboards/node_modules/.package-lock.json
 VENV := $(TOOLS)/venv
 # As seen from cloud/training, which holds the linters' settings.
-PYTHON_SOURCES := . ../../shared/dsp/testdata
+PYTHON_SOURCES := . ../../shared/dsp/testdata ../../edge/internal/chest/testdata
+BENCH = FARPULSE_BIN="$$PWD/bin" go test -vet=off -p 1 -run '^$$' -benchmem -timeout 0
+RATIO_BENCHMARKS := RawToPhase|IngestAgainstCounting|Devices|TenTimesTheHistory
 ALERT_BENCHMARKS := SimulatedEmergencies|SimulatedHealthyHours
 ACCURACY := go run ./cloud/internal/accuracy/cmd/accuracy
 
 .PHONY: build app runtime demo tools test test-go test-numeric test-web test-postgres lint lint-go lint-web lint-python lint-shell \
-	accuracy accuracy-check train train-rhythm bench bench-go bench-web bench-alerts load faults fuzz install dist dist-check clean
+	accuracy accuracy-check train train-rhythm bench bench-ratios bench-go bench-web bench-alerts load faults fuzz install dist dist-check clean
 .DELETE_ON_ERROR:
 
 build: app runtime
@@ -133,16 +135,24 @@ $(TOOLS)/train-venv/installed: cloud/training/requirements.txt
 	$(@D)/bin/pip install --quiet --disable-pip-version-check --requirement $<
 	touch $@
 
-bench: bench-go bench-web
+bench: bench-ratios bench-go bench-web
+
+bench-ratios: build tools $(TOOLS)/bench-venv/installed
+	$(BENCH) -bench '$(RATIO_BENCHMARKS)' ./edge/internal/chest ./cloud/internal/service ./cloud/internal/infer/live ./e2e
+
+$(TOOLS)/bench-venv/installed: edge/internal/chest/testdata/requirements.txt
+	python3 -m venv --clear $(@D)
+	$(@D)/bin/pip install --quiet --disable-pip-version-check --requirement $<
+	touch $@
 
 bench-web: build tools
 	$(NPM) run --silent bench
 
-bench-go: runtime
-	go test -p 1 -run '^$$' -bench . -skip '$(ALERT_BENCHMARKS)' -benchmem -timeout 0 $(PACKAGES)
+bench-go: build tools
+	$(BENCH) -bench . -skip '$(RATIO_BENCHMARKS)|$(ALERT_BENCHMARKS)' $(PACKAGES)
 
 bench-alerts:
-	go test -run '^$$' -bench '$(ALERT_BENCHMARKS)' -timeout 0 ./edge/internal/trials
+	$(BENCH) -bench '$(ALERT_BENCHMARKS)' ./edge/internal/trials
 
 # The space keeps the flag from being empty, which would skip the test.
 load: build

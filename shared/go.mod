@@ -4,5 +4,6 @@ go 1.26.0
 
 require (
 	github.com/google/go-cmp v0.7.0
+	github.com/tphakala/simd v1.16.0
 	gonum.org/v1/gonum v0.17.0
 )

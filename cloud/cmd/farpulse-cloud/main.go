@@ -20,8 +20,10 @@ type commandLine struct {
 	options.Flags
 
 	Serve    serveCmd    `cmd:"" help:"Run the broker, the store, the alerts and the web app."`
+	Broker   brokerCmd   `cmd:"" help:"Run one of a cluster's brokers, for workers that 'serve --nats' starts."`
 	Backup   backupCmd   `cmd:"" help:"Copy the data directory into one file, while serve runs."`
 	Restore  restoreCmd  `cmd:"" help:"Make a data directory from such a file."`
+	Move     moveCmd     `cmd:"" help:"Copy a stopped single-site install into PostgreSQL and InfluxDB."`
 	Demo     demoCmd     `cmd:"" help:"Run a cloud with a few simulated homes and vehicles."`
 	Analyze  analyzeCmd  `cmd:"" help:"Read the output of 'farpulse-edge analyze --wire' on standard input."`
 	Evaluate evaluateCmd `cmd:"" help:"Hold the output of 'analyze --csv' against your own reference."`
