@@ -17,6 +17,7 @@ import (
 
 	paho "github.com/eclipse/paho.mqtt.golang"
 	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/farpulse/farpulse/cloud/internal/broker"
 	"github.com/farpulse/farpulse/cloud/internal/certificate"
@@ -145,6 +146,18 @@ func TestThreeNodesAndTwoWorkers(t *testing.T) {
 	two.unable.Store(true)
 	awaitReaders(testPartitions, 1)
 
+	t.Run("mends a consumer that is ahead of its stream", func(t *testing.T) {
+		js, ahead := ct.Must(jetstream.New(nodes[0].connection)), consumerConfig()
+		ahead.DeliverPolicy, ahead.OptStartSeq = jetstream.DeliverByStartSequencePolicy, 1e9
+		ct.OK(t, js.DeleteConsumer(t.Context(), streamName(0), consumerName))
+		ct.Equal(t, "delivered", ct.Must(js.CreateConsumer(t.Context(), streamName(0), ahead)).CachedInfo().Delivered.Stream, ahead.OptStartSeq-1)
+		broken := time.Now()
+		ct.OK(t, nodes[0].Join(t.Context()))
+		testkit.Eventually(t, "a message through it", func() bool {
+			age, held := one.partitions[0].held()
+			return held && age < time.Since(broken)
+		})
+	})
 	t.Run("keeps out who lacks the key", func(t *testing.T) {
 		other := certificateOf(t, 2)
 		for _, certificates := range [][]tls.Certificate{nil, {*other}} {

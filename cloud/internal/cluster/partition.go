@@ -23,6 +23,10 @@ type partition struct {
 	// take is given the last token of a message's subject.
 	take func(token string, payload []byte)
 
+	// These are looked up once, so that a takeover need not wait for JetStream's API.
+	stream   jetstream.Stream
+	consumer jetstream.Consumer
+
 	wanted atomic.Bool
 	wake   chan struct{}
 	// heard is nil until the present pull has brought a message.
@@ -67,12 +71,11 @@ func (p *partition) run(ctx context.Context, complain func(error)) {
 }
 
 func (p *partition) pull(ctx context.Context) error {
-	stream, consumer, err := p.find(ctx)
-	if err != nil {
+	if err := p.find(ctx); err != nil {
 		return err
 	}
 	defer p.heard.Store(nil)
-	pulling, err := consumer.Consume(func(m jetstream.Msg) {
+	pulling, err := p.consumer.Consume(func(m jetstream.Msg) {
 		subject := m.Subject()
 		p.take(subject[strings.LastIndexByte(subject, '.')+1:], m.Data())
 		p.heard.Store(new(time.Now()))
@@ -89,23 +92,24 @@ func (p *partition) pull(ctx context.Context) error {
 		case <-p.wake:
 		}
 	}
-	p.handOver(context.WithoutCancel(ctx), stream, pulling)
+	p.handOver(context.WithoutCancel(ctx), pulling)
 	return nil
 }
 
-func (p *partition) find(ctx context.Context) (jetstream.Stream, jetstream.Consumer, error) {
+func (p *partition) find(ctx context.Context) (err error) {
+	if p.consumer != nil {
+		return nil
+	}
 	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
-	stream, err := p.js.Stream(ctx, streamName(p.number))
-	if err != nil {
-		return nil, nil, err
+	if p.stream, err = p.js.Stream(ctx, streamName(p.number)); err == nil {
+		p.consumer, err = p.stream.Consumer(ctx, consumerName)
 	}
-	consumer, err := stream.Consumer(ctx, consumerName)
-	return stream, consumer, err
+	return err
 }
 
 // handOver takes what is already under way, and spares the next worker the wait for the pin to lapse.
-func (p *partition) handOver(ctx context.Context, stream jetstream.Stream, pulling jetstream.ConsumeContext) {
+func (p *partition) handOver(ctx context.Context, pulling jetstream.ConsumeContext) {
 	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
 	closed := pulling.Closed()
@@ -115,6 +119,6 @@ func (p *partition) handOver(ctx context.Context, stream jetstream.Stream, pulli
 	case <-ctx.Done():
 	}
 	if heard := p.heard.Load(); heard != nil && time.Since(*heard) <= lapse {
-		_ = stream.UnpinConsumer(ctx, consumerName, priorityGroup) // or else it lapses
+		_ = p.stream.UnpinConsumer(ctx, consumerName, priorityGroup) // or else it lapses
 	}
 }

@@ -20,6 +20,7 @@ const (
 
 	partitionsKey = "partitions"
 	maxMadeAtOnce = 16
+	makeTimeout   = 5 * time.Second
 	complainEvery = 10 * time.Second
 )
 
@@ -64,7 +65,7 @@ func (n *Node) makePartitions(ctx context.Context, js jetstream.JetStream) error
 }
 
 func (n *Node) makePartition(ctx context.Context, js jetstream.JetStream, partition int) error {
-	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
+	ctx, cancel := context.WithTimeout(ctx, makeTimeout)
 	defer cancel()
 	count := strconv.Itoa(n.config.Partitions)
 	stream, err := js.Stream(ctx, streamName(partition))
@@ -83,11 +84,29 @@ func (n *Node) makePartition(ctx context.Context, js jetstream.JetStream, partit
 	if made := stream.CachedInfo().Config.Metadata[partitionsKey]; made != count {
 		return fmt.Errorf("the cluster has %s partitions, not %s; %w", made, count, errOtherPartitions)
 	}
-	if _, err = stream.Consumer(ctx, consumerName); errors.Is(err, jetstream.ErrConsumerNotFound) {
-		_, err = stream.CreateConsumer(ctx, jetstream.ConsumerConfig{
-			Durable: consumerName, AckPolicy: jetstream.AckNonePolicy, MemoryStorage: true,
-			PriorityPolicy: jetstream.PriorityPolicyPinned, PriorityGroups: []string{priorityGroup}, PinnedTTL: lapse,
-		})
+	return makeConsumer(ctx, stream)
+}
+
+// makeConsumer also replaces one that is ahead of its stream, and so would deliver nothing. Both are
+// in memory, and brokers that restart in quick succession can lose one and keep the other.
+func makeConsumer(ctx context.Context, stream jetstream.Stream) error {
+	consumer, err := stream.Consumer(ctx, consumerName)
+	if err == nil {
+		var info *jetstream.StreamInfo
+		if info, err = stream.Info(ctx); err != nil || consumer.CachedInfo().Delivered.Stream <= info.State.LastSeq {
+			return err
+		}
+		err = stream.DeleteConsumer(ctx, consumerName)
+	}
+	if err == nil || errors.Is(err, jetstream.ErrConsumerNotFound) {
+		_, err = stream.CreateConsumer(ctx, consumerConfig())
 	}
 	return err
+}
+
+func consumerConfig() jetstream.ConsumerConfig {
+	return jetstream.ConsumerConfig{
+		Durable: consumerName, AckPolicy: jetstream.AckNonePolicy, MemoryStorage: true,
+		PriorityPolicy: jetstream.PriorityPolicyPinned, PriorityGroups: []string{priorityGroup}, PinnedTTL: lapse,
+	}
 }

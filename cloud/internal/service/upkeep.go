@@ -33,7 +33,12 @@ func (s *Service) releaseWaiting(ctx context.Context) {
 func (s *Service) expire(ctx context.Context) {
 	sweeper := retention.Sweeper{Days: s.options.Keep, DB: s.db, Registry: s.registry, History: s.series, Alerts: s.alerts, Now: s.now}
 	for wait := firstSweepAfter; sleep(ctx, wait); wait = sweepEvery {
-		if err := sweeper.Sweep(ctx); err != nil && ctx.Err() == nil {
+		unlock, err := s.db.TryLock(ctx, "sweep") // one worker is enough
+		if unlock != nil {
+			err = sweeper.Sweep(ctx)
+			unlock()
+		}
+		if err != nil && ctx.Err() == nil {
 			s.log.Error("cannot remove old data, and will try again", "error", err)
 		}
 	}
