@@ -6,6 +6,8 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/farpulse/farpulse/shared/dsp"
 )
 
@@ -86,6 +88,33 @@ func TestCloneAndZeroPhaseLeaveTheStateAlone(t *testing.T) {
 	filter.ZeroPhase([]float64{5, 6, 7})
 	if got := filter.Step(3); got != want {
 		t.Errorf("got %g, want %g", got, want)
+	}
+}
+
+// ZeroPhase pads only as far as the filter remembers.
+func TestZeroPhaseEqualsSteppingThroughAllThePadding(t *testing.T) {
+	random, x := rand.New(rand.NewPCG(1, 2)), make([]float64, 1500)
+	for i := range x {
+		x[i] = float64(i) + random.NormFloat64()
+	}
+	last := len(x) - 1
+	for i, filter := range []*dsp.Cascade{
+		must(dsp.ButterworthHighPass(2, 10, 100)), must(dsp.ButterworthLowPass(1, 25, 100)), must(dsp.ButterworthBandPass(5, 16, 48, 100)),
+	} {
+		want := slices.Concat(x[1:], x, x[1:])
+		for off := 1; off <= last; off++ {
+			want[last-off], want[2*last+off] = 2*x[0]-x[off], 2*x[last]-x[last-off]
+		}
+		for range 2 {
+			filter.Settle(want[0])
+			for at, value := range want {
+				want[at] = filter.Step(value)
+			}
+			slices.Reverse(want)
+		}
+		if got := filter.ZeroPhase(x); !floats.EqualApprox(got, want[last:][:len(x)], 1e-10) {
+			t.Errorf("filter %d starts with %v, want %v", i, got[:3], want[last:][:3])
+		}
 	}
 }
 

@@ -3,7 +3,9 @@ package dsp
 import (
 	"fmt"
 	"math"
+	"slices"
 
+	"github.com/tphakala/simd/f64"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -50,16 +52,18 @@ func KaiserBandPass(order int, beta, lowHz, highHz, rateHz float64) (*FIR, error
 
 // ZeroPhase filters x once and takes the filter's delay out. Beyond its ends,
 // x is turned about its end points.
-func (f *FIR) ZeroPhase(x []float64) []float64 {
+func (f *FIR) ZeroPhase(x []float64) []float64 { return f.ZeroPhaseIn(nil, x) }
+
+// ZeroPhaseIn is ZeroPhase with its result inside buffer, if that has room for
+// twice x and the taps. The two must not overlap.
+func (f *FIR) ZeroPhaseIn(buffer, x []float64) []float64 {
 	if len(x) == 0 {
 		return nil
 	}
-	padded := extend(nil, x, len(f.taps)/2)
-	y := make([]float64, len(x))
-	for i := range y {
-		y[i] = floats.Dot(f.taps, padded[i:i+len(f.taps)])
-	}
-	return y
+	y := slices.Grow(buffer[:0], len(x))[:len(x)]
+	padded := extend(y[len(y):], x, len(f.taps)/2)
+	f64.ConvolveDecimate(y, padded, f.taps, 1, 0)
+	return slices.Clip(y)
 }
 
 // besselI0 sums the power series of the modified Bessel function, which gonum lacks.

@@ -1,6 +1,7 @@
 package dsp
 
 import (
+	"github.com/tphakala/simd/f64"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 )
@@ -48,12 +49,12 @@ func Autocorrelation(x []float64, maxLag int) []float64 {
 	centred := append([]float64(nil), x...)
 	floats.AddConst(-x[0], centred)
 	floats.AddConst(-stat.Mean(centred, nil), centred)
-	energy := floats.Dot(centred, centred)
+	energy := f64.DotProduct(centred, centred)
 	if energy == 0 {
 		return correlation
 	}
 	for lag := range correlation {
-		correlation[lag] = floats.Dot(centred[lag:], centred[:len(x)-lag]) / energy
+		correlation[lag] = f64.DotProduct(centred[lag:], centred[:len(x)-lag]) / energy
 	}
 	return correlation
 }

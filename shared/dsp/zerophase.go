@@ -18,17 +18,14 @@ func (c *Cascade) ZeroPhaseIn(buffer, x []float64) []float64 {
 	}
 	pad := c.memory(len(x) - 1)
 	y := extend(buffer, x, pad)
-	c.filterSettled(y)
-	y = y[pad:]
-	slices.Reverse(y)
-	c.filterSettled(y)
-	slices.Reverse(y)
-	return y[:len(x)]
+	c.filterSettled(y, 0, 1)
+	c.filterSettled(y[pad:], len(y)-pad-1, -1)
+	return y[pad : pad+len(x)]
 }
 
 // memory is after how many samples, up to most, an input has faded far below rounding.
 func (c *Cascade) memory(most int) int {
-	const faded = 1e-20
+	const faded = 1e-17
 	radius := 0.1
 	for _, s := range c.sections {
 		spread := math.Sqrt(max(s.a1*s.a1/4-s.a2, 0))
@@ -40,16 +37,17 @@ func (c *Cascade) memory(most int) int {
 	return most
 }
 
-// filterSettled is Settle and then Step for all of x, in place and on a state of its own.
-// A section waits on its last output, so two of them take hardly longer than one.
-func (c *Cascade) filterSettled(x []float64) {
+// filterSettled is Settle and then Step for all of x, forwards or backwards, in place
+// and on a state of its own. A section waits on its last output, so two of them take hardly longer than one.
+func (c *Cascade) filterSettled(x []float64, first, step int) {
 	for sections := range slices.Chunk(c.sections, 2) {
 		pair := [2]section{1: {b0: 1}}
 		copy(pair[:], sections)
-		(&Cascade{pair[:]}).Settle(x[0])
+		(&Cascade{pair[:]}).Settle(x[first])
 		p, q := &pair[0], &pair[1]
 		p1, p2, q1, q2 := p.s1, p.s2, q.s1, q.s2
-		for i, in := range x {
+		for i := first; uint(i) < uint(len(x)); i += step {
+			in := x[i]
 			between := p.b0*in + p1
 			p1, p2 = p.b1*in+p2-p.a1*between, p.b2*in-p.a2*between
 			out := q.b0*between + q1

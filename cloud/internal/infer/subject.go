@@ -49,8 +49,8 @@ func (s *Subject) Push(piece wire.Phase) {
 func (s *Subject) forget() { s.trace, s.follower = model.Trace{}, nil }
 
 // Prepare gives the network's input for a reading, once the phase up to it has
-// been pushed. It may be empty. Finish must come before the next Push.
-func (s *Subject) Prepare(reading wire.Reading) (rows []float32) {
+// been pushed. It may be empty, and may lie in the capacity of room. Finish must come before the next Push.
+func (s *Subject) Prepare(reading wire.Reading, room []float32) (rows []float32) {
 	s.asked = false
 	if reading.State == wire.StateAbsent || reading.State == wire.StateFault || reading.Reason == wire.ReasonPeopleMerged {
 		s.forget()
@@ -73,7 +73,7 @@ func (s *Subject) Prepare(reading wire.Reading) (rows []float32) {
 		s.follower = s.model.Follow()
 	}
 	s.asked = true
-	return s.follower.Prepare(model.Second{Reading: reading, Trace: trace})
+	return s.follower.Prepare(model.Second{Reading: reading, Trace: trace, Room: room[:0]})
 }
 
 // Finish takes the network's outputs for the rows of Prepare; after no rows, nil.
@@ -93,7 +93,7 @@ func (s *Subject) Finish(outputs [][]float32) model.Answer {
 
 // Read is Prepare, the network and Finish for one reading.
 func (s *Subject) Read(ctx context.Context, reading wire.Reading, network Network) (model.Answer, error) {
-	rows := s.Prepare(reading)
+	rows := s.Prepare(reading, nil)
 	if len(rows) == 0 {
 		return s.Finish(nil), nil
 	}

@@ -45,7 +45,7 @@ func (l *timeline) pass(seconds int) (last model.Answer) {
 		}
 		l.timeS++
 		l.reading.TimeS = l.timeS
-		l.Prepare(l.reading)
+		l.Prepare(l.reading, nil)
 		last = l.Finish([][]float32{{l.factor}})
 	}
 	return last

@@ -35,7 +35,9 @@ type intervals struct {
 
 func intervalsOf(timed []timing.Beat) (w intervals) {
 	const reach, perMedian = 10, 1.4826
-	var lengthsMS, errorsMS, offMS, fits []float64
+	room := func() []float64 { return make([]float64, 0, len(timed)) }
+	lengthsMS, errorsMS, offMS, fits := room(), room(), room(), room()
+	w.beats, w.fits = make([]model.Beat, 0, len(timed)), room()
 	for i, beat := range timed {
 		if fits = append(fits, beat.Fit); i == 0 {
 			continue

@@ -3,6 +3,7 @@ package auto
 import (
 	"math"
 
+	"github.com/tphakala/simd/f64"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
@@ -43,9 +44,9 @@ func fromLogits(logits []float32) (c chances, ok bool) {
 
 // times weighs in other evidence, of which a weight of 1 is the whole.
 func (c *chances) times(other *chances, weight float64) (product chances) {
-	for step := range c {
-		product[step] = c[step] * math.Pow(other[step]+leastChance, weight)
-	}
+	f64.AddScalar(product[:], other[:], leastChance)
+	f64.PowInPlace(product[:], weight)
+	floats.Mul(product[:], c[:])
 	floats.Scale(1/floats.Sum(product[:]), product[:])
 	return product
 }

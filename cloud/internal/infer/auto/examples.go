@@ -42,7 +42,7 @@ func Examples(take *examples.Take, count int, random *rand.Rand) (made []example
 			}
 		}
 		if target[0] > 0 || take.Pulseless || stopped {
-			made = append(made, examples.Example{Input: features(new(model.Workspace), window), Target: append(target, nearness(beatsS, window)...)})
+			made = append(made, examples.Example{Input: features(new(model.Workspace), model.Second{Trace: window}), Target: append(target, nearness(beatsS, window)...)})
 		}
 	}
 	return made

@@ -29,15 +29,16 @@ const (
 )
 
 // features describes a trace with no absolute scale, but for one channel that tells a pulse from a fidget.
-func features(w *model.Workspace, trace model.Trace) []float32 {
+func features(w *model.Workspace, second model.Second) []float32 {
+	trace := second.Trace
 	toRows := func(x []float64) []float64 { return w.Resample(x, trace.RateHz, rowHz) }
 	overLocalRMS := func(x []float64) []float64 { return w.Over(x, w.LocalRMS(x, localReach), tiny) }
 	fine := w.SpeedMMPerS(trace)
 	speed := toRows(fine)
 	pulse := w.LessMean(speed, breathReach)
 	level := w.LocalRMS(pulse, localReach)
-	usualSpeed, usualLevel := dsp.Median(w.Magnitudes(speed))+tiny, dsp.Median(level)+tiny
-	sines, versines := w.Turns(trace)
+	usualSpeed, usualLevel := w.Median(w.Magnitudes(speed))+tiny, w.Median(level)+tiny
+	turns := w.Turns(trace)
 	amplitude := toRows(trace.AmplitudeDB)
 
 	channels := [featureCount][]float64{
@@ -45,17 +46,17 @@ func features(w *model.Workspace, trace model.Trace) []float32 {
 		overLocalRMS(w.Differences(speed)),
 		w.Tanh(2, speed, 1/(4*usualSpeed)),
 		asinh(w, w.Line(pulse, 1.5/usualLevel, 0)),
-		w.Line(toRows(sines), 1.5, 0),
+		w.Line(toRows(w.Sines(turns)), 1.5, 0),
 		overLocalRMS(w.LessMean(w.Differences(amplitude), breathReach)),
 		w.Line(w.LessMean(amplitude, rowCount), 1.0/6, 0),
-		toRows(versines),
+		toRows(w.Versines(turns)),
 		w.Log(1, level, 1/usualLevel, 0.05),
 		overUsual(w, toRows(soundLevel(w, fine, trace.RateHz))),
 		w.Log(0.4, level, 1, 0.01),
 		// It marks the rows that hold a signal, and tells how much of the band the radar fills.
 		w.Line(speed, 0, min(trace.RateHz/rowHz, 1.5)),
 	}
-	rows := make([]float32, rowCount*featureCount)
+	rows := second.Rows(rowCount * featureCount)
 	model.Interleave(rows, channels[:], featureLimit)
 	return rows
 }
@@ -82,7 +83,7 @@ func soundLevel(w *model.Workspace, speed []float64, rateHz float64) []float64 {
 
 // overUsual changes the levels, which resampling may have left below zero.
 func overUsual(w *model.Workspace, levels []float64) []float64 {
-	usual := dsp.Median(w.Magnitudes(levels)) + tiny
+	usual := w.Median(w.Magnitudes(levels)) + tiny
 	f64.ReLUInPlace(levels)
 	return w.Log(1.5, levels, 1/(1.3*usual), 0.3/1.3)
 }

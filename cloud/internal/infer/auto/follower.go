@@ -31,7 +31,7 @@ func (f *follower) Prepare(second model.Second) []float32 {
 	f.second = second
 	w := f.workspaces.Take()
 	defer f.workspaces.PutBack(w)
-	return features(w, second.Trace)
+	return features(w, second)
 }
 
 func (f *follower) Finish(outputs [][]float32) model.Answer {

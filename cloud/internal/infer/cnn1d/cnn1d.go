@@ -6,6 +6,7 @@ import (
 	_ "embed"
 	"math/rand/v2"
 
+	"github.com/tphakala/simd/f64"
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/farpulse/farpulse/cloud/internal/infer/examples"
@@ -43,9 +44,9 @@ func heartBand() rate.Paper {
 	filter := rate.BandPass(bandOrder, lowHz, highHz)
 	return func(w *model.Workspace, speed []float64) []float64 {
 		band := w.ZeroPhase(filter, floats.CumSum(w.Zeros(len(speed)), speed))
-		floats.AddConst(-floats.Min(band), band)
-		if span := floats.Max(band); span > 0 {
-			floats.Scale(1/span, band)
+		f64.AddScalar(band, band, -f64.Min(band))
+		if span := f64.Max(band); span > 0 {
+			f64.Scale(band, band, 1/span)
 		}
 		return band
 	}

@@ -49,14 +49,14 @@ func NewStream(m model.Model, version string) *Stream {
 // Push takes the next piece of phase.
 func (s *Stream) Push(piece wire.Phase) { s.subject.Push(piece) }
 
-// Prepare gives the network's input for a reading, in whole rows. It may be empty.
-func (s *Stream) Prepare(reading wire.Reading) (rows []float32, err error) {
+// Prepare gives the network's input for a reading, in whole rows. It may be empty, and may lie in the capacity of room.
+func (s *Stream) Prepare(reading wire.Reading, room []float32) (rows []float32, err error) {
 	defer s.survive(&err)
 	s.reading = reading
 	if reading.State == wire.StateAbsent || (reading.Track != 0 && reading.Track != s.track) {
 		s.track, s.hrv, s.rhythm = reading.Track, hrv.Follower{}, rhythm.Follower{}
 	}
-	if rows = s.subject.Prepare(reading); len(rows)%s.model.RowSize() != 0 {
+	if rows = s.subject.Prepare(reading, room); len(rows)%s.model.RowSize() != 0 {
 		return nil, fmt.Errorf("%d values are not whole rows of %v", len(rows), s.model.InputShape)
 	}
 	return rows, nil
@@ -92,7 +92,7 @@ func (s *Stream) Finish(outputs [][]float32) (second Second, err error) {
 
 // Read is Prepare, the network and Finish for one reading.
 func (s *Stream) Read(ctx context.Context, reading wire.Reading, network infer.Network) (Second, error) {
-	rows, err := s.Prepare(reading)
+	rows, err := s.Prepare(reading, nil)
 	var outputs [][]float32
 	if len(rows) > 0 {
 		outputs, err = network.Run(ctx, rows)
@@ -107,7 +107,7 @@ func (s *Stream) Read(ctx context.Context, reading wire.Reading, network infer.N
 func (s *Stream) Skip(reading wire.Reading, reason wire.Reason) Second {
 	if reading.State == wire.StateAbsent || reading.State == wire.StateFault || reading.Reason == wire.ReasonPeopleMerged {
 		// These end the subject's past, and cost nothing.
-		_, _ = s.Prepare(reading)
+		_, _ = s.Prepare(reading, nil)
 		reason = reading.Reason
 	}
 	return s.second(reading, model.Answer{Reason: reason})

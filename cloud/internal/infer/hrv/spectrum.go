@@ -27,11 +27,17 @@ func (s series) lfhf() (ratio float64, ok bool) {
 	}
 	errorMS2 := s.errorMS2()
 	band := func(fromHz, toHz float64) (power, noise float64) {
+		// Each beat's term turns by the same angle from one frequency to the next.
+		terms, turns := make([]complex128, len(s)), make([]complex128, len(s))
+		for i, in := range s {
+			radPerHz := 2 * math.Pi * (in.timeS - s[0].timeS)
+			terms[i], turns[i] = cmplx.Rect(weighted[i], radPerHz*(fromHz+0.5/spanS)), cmplx.Rect(1, radPerHz/spanS)
+		}
 		// Above half the heart rate there are only mirror images.
 		for hz := fromHz + 0.5/spanS; hz < min(toHz, 500/meanMS); hz += 1 / spanS {
 			var sum complex128
-			for i, in := range s {
-				sum += cmplx.Rect(weighted[i], 2*math.Pi*hz*(in.timeS-s[0].timeS))
+			for i, term := range terms {
+				sum, terms[i] = sum+term, term*turns[i]
 			}
 			power += real(sum * cmplx.Conj(sum))
 			noise += weightSquares * errorMS2 * (1 - math.Cos(2*math.Pi*hz*meanMS/1000))

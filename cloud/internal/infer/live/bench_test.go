@@ -3,6 +3,7 @@ package live
 import (
 	"context"
 	"fmt"
+	"runtime"
 	"syscall"
 	"testing"
 	"time"
@@ -13,32 +14,40 @@ import (
 	"github.com/farpulse/farpulse/cloud/internal/infer/model"
 	"github.com/farpulse/farpulse/cloud/internal/infer/modeltest"
 	"github.com/farpulse/farpulse/cloud/internal/infer/onnx/onnxtest"
+	"github.com/farpulse/farpulse/cloud/internal/infer/rhythm"
 	"github.com/farpulse/farpulse/shared/wire"
 )
 
 // BenchmarkDevices gives one worker devices with a clear pulse, and stores what it makes of them. After each
-// second, ONNX Runtime alone runs the same tensors again. Both are timed by the CPU that the whole process uses.
+// batch, ONNX Runtime alone runs the same tensor again. Both are timed by the CPU that the whole process uses.
 func BenchmarkDevices(b *testing.B) {
 	for _, m := range catalogue.Shipped() {
 		b.Run(m.Name, func(b *testing.B) {
-			network := &replayer{Network: onnxtest.Open(b, m)}
+			network := &replayer{Network: onnxtest.Open(b, m), b: b}
 			f := newFleet(b, m, network)
-			for range int(m.WindowS) {
+			emptyKB := liveHeapKB()
+			for range warmS {
 				f.serve(f.nextSecond())
 				f.store()
-				network.batches = nil
 			}
-			var served, stored, alone time.Duration
+			var served, stored time.Duration
+			network.alone, network.on = 0, true
 			for b.Loop() {
-				messages := f.nextSecond()
-				served += cpuTime(b, func() { f.serve(messages) })
-				stored += cpuTime(b, f.store)
-				alone += cpuTime(b, func() { network.replay(b) })
+				// Rhythm and variability are worked out only now and then.
+				for second := range fleetLoopS {
+					messages := f.nextSecond()
+					served += cpuTime(b, func() { f.serve(messages) })
+					if (second+1)%storeEveryS == 0 {
+						stored += cpuTime(b, f.store)
+					}
+				}
 			}
+			b.ReportMetric((liveHeapKB()-emptyKB)/fleetSize, "kB/device")
 			if status := f.Status(f.edges[0].device); status.HRBPM == nil || f.counted(failed)+f.counted(shed) > 0 {
 				b.Fatalf("the model gives no rate, or left seconds out: %+v", status)
 			}
-			windows := float64(b.N * fleetSize)
+			windows, alone := float64(b.N*fleetLoopS*fleetSize), network.alone
+			served -= alone
 			b.ReportMetric(windows/(served+stored).Seconds(), "devices/core")
 			b.ReportMetric(windows/alone.Seconds(), "runtime-windows/s")
 			b.ReportMetric(100*alone.Seconds()/served.Seconds(), "%-of-runtime")
@@ -47,7 +56,13 @@ func BenchmarkDevices(b *testing.B) {
 	}
 }
 
-const fleetSize, fleetRateHz, fleetLoopS = 48, 100, 60
+const (
+	fleetSize, fleetRateHz, fleetLoopS = maxBatch, 100, 60
+	// A write then holds as many values as with 320 devices and the real writeInterval.
+	storeEveryS = 4
+	// warmS fills the longest window, that of the rhythm.
+	warmS = rhythm.WindowS + 10
+)
 
 // fleet is devices that play one loop of phase and amplitude, each from another second of it.
 type fleet struct {
@@ -96,23 +111,29 @@ func (f *fleet) serve(messages [][]wire.Data) {
 
 func (f *fleet) store() { f.flush(f.t.Context(), f.waitingResults()) }
 
-// replayer keeps the batches that its network has run.
+// replayer runs each batch a second time, and counts the CPU time of that.
 type replayer struct {
 	infer.Network
-	batches [][]float32
+	b     *testing.B
+	on    bool
+	alone time.Duration
 }
 
 func (r *replayer) Run(ctx context.Context, rows []float32) ([][]float32, error) {
-	r.batches = append(r.batches, rows)
-	return r.Network.Run(ctx, rows)
+	outputs, err := r.Network.Run(ctx, rows)
+	if r.on && err == nil {
+		r.alone += cpuTime(r.b, func() { _, err = r.Network.Run(context.Background(), rows) })
+	}
+	return outputs, err
 }
 
-func (r *replayer) replay(b *testing.B) {
-	for _, rows := range r.batches {
-		_, err := r.Network.Run(context.Background(), rows)
-		ct.OK(b, err)
-	}
-	r.batches = nil
+// liveHeapKB collects twice, which empties pools too.
+func liveHeapKB() float64 {
+	var stats runtime.MemStats
+	runtime.GC()
+	runtime.GC()
+	runtime.ReadMemStats(&stats)
+	return float64(stats.HeapAlloc) / 1000
 }
 
 func cpuTime(b *testing.B, work func()) time.Duration {

@@ -64,6 +64,8 @@ type Engine struct {
 	reports  *reports
 	results  chan result
 	comparer comparer
+	// rowMemory holds the rows of a turn.
+	rowMemory sync.Pool
 	// turnDue and loadDue wake a worker and the loader.
 	turnDue, loadDue chan struct{}
 
@@ -83,6 +85,7 @@ func New(config Config) *Engine {
 	for _, m := range config.Models {
 		e.models[m.Name] = &runner{Model: m}
 	}
+	e.rowMemory.New = func() any { return new([]float32) }
 	e.reports = newReports(e)
 	return e
 }

@@ -30,6 +30,27 @@ func TestDevicesShareARunAndGetTheirOwnAnswers(t *testing.T) {
 	}
 }
 
+func TestLiveSecondsWaitForAFullBatchButABacklogDoesNot(t *testing.T) {
+	r := newRig(t)
+	r.Workers = 2
+	offer := func(devices, seconds int) {
+		for range devices {
+			e := r.edge(fmt.Sprint("d", len(r.devices)))
+			r.Offer(e.device, e.pulse(seconds, 60))
+		}
+	}
+	offer(maxBatch-1, 1)
+	ct.Equal(t, "waiting with nearly a batch", r.shouldGather(), true)
+	offer(1, 1)
+	ct.Equal(t, "waiting with a whole one", r.shouldGather(), false)
+	r.turn(t.Context())
+	ct.Equal(t, "streams left by one worker", len(r.ready), 0)
+	offer(2, 5)
+	ct.Equal(t, "waiting with a backlog", r.shouldGather(), false)
+	_, jobs := r.takeJobs()
+	ct.Equal(t, "a worker's share of two backlogs", len(jobs), 1)
+}
+
 func TestOverloadShedsInPlainSightAndEnds(t *testing.T) {
 	e := newRig(t).edge("d")
 	for second := 1; second <= 60; second++ {

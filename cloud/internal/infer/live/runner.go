@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"sync/atomic"
 	"time"
 )
@@ -24,9 +23,8 @@ type runner struct {
 }
 
 // runBatch runs the network on the rows of several streams at once, and gives the outputs of each: nil for one with no rows.
-func (e *Engine) runBatch(ctx context.Context, r *runner, inputs [][]float32) (shares [][][]float32, err error) {
-	shares = make([][][]float32, len(inputs))
-	rows := slices.Concat(inputs...)
+func (e *Engine) runBatch(ctx context.Context, r *runner, jobs []*job, rows []float32) (shares [][][]float32, err error) {
+	shares = make([][][]float32, len(jobs))
 	if len(rows) == 0 {
 		return shares, nil
 	}
@@ -37,8 +35,8 @@ func (e *Engine) runBatch(ctx context.Context, r *runner, inputs [][]float32) (s
 	count := len(rows) / r.RowSize()
 	for _, output := range outputs {
 		perRow := len(output) / count
-		for i, input := range inputs {
-			if own := len(input) / r.RowSize() * perRow; len(input) > 0 {
+		for i, j := range jobs {
+			if own := j.rows * perRow; j.rows > 0 {
 				shares[i], output = append(shares[i], output[:own:own]), output[own:]
 			}
 		}

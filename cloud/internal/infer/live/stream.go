@@ -194,3 +194,6 @@ func (s *stream) hasWork() bool { return len(s.queue) > 0 || !s.backlog.isEmpty(
 func (s *stream) canLoad(now time.Time) bool { return !s.backlog.isEmpty() && !now.Before(s.waitUntil) }
 
 func (s *stream) behindS() int64 { return max(s.newestS-s.readS, 0) }
+
+// isBehind tells that more than the newest second waits.
+func (s *stream) isBehind() bool { return s.behindS() > 1 }

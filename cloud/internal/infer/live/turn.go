@@ -16,6 +16,8 @@ const (
 	// maxBatch is the most streams that share one run of a network.
 	maxBatch      = 16
 	yieldInterval = 20 * time.Millisecond
+	// A window takes up to twice as long alone as in a full batch, so live streams wait this long for others.
+	gatherTime = 100 * time.Millisecond
 )
 
 // reader is a stream's past with one model.
@@ -32,9 +34,9 @@ type job struct {
 	stream *stream
 	device registry.Device
 	steps  []derive.Step
-	// reading waits for the network's answer to rows.
+	// reading waits for the network's answer to that many rows.
 	reading *wire.Reading
-	rows    []float32
+	rows    int
 	seconds []derive.Second
 	shed    int
 }
@@ -45,8 +47,17 @@ func (e *Engine) work(ctx context.Context, spare bool) {
 			wake(e.turnDue) // the call that woke this worker may have been for another
 			return sleep(ctx, yieldInterval)
 		}
+		if e.shouldGather() && !sleep(ctx, gatherTime) {
+			return false
+		}
 		return e.turn(ctx)
 	}, e.turnDue)
+}
+
+func (e *Engine) shouldGather() bool {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	return len(e.ready) > 0 && len(e.ready) < maxBatch && !slices.ContainsFunc(e.ready, (*stream).isBehind)
 }
 
 // turn gives a second to the stream that has waited longest, and to others of its model.
@@ -55,11 +66,16 @@ func (e *Engine) turn(ctx context.Context) (found bool) {
 	if len(jobs) == 0 {
 		return false
 	}
+	batch := e.rowMemory.Get().(*[]float32)
+	defer e.rowMemory.Put(batch)
+	rows := (*batch)[:0]
 	for _, j := range jobs {
-		e.prepare(runner, j)
+		own := e.prepare(runner, j, rows[len(rows):])
+		rows, j.rows = append(rows, own...), len(own)/runner.RowSize()
 		runtime.Gosched() // ingest need not wait for the rest of the batch
 	}
-	e.finish(ctx, runner, jobs)
+	*batch = rows
+	e.finish(ctx, runner, jobs, rows)
 	var results []result
 	for _, j := range jobs {
 		if len(j.seconds) > 0 {
@@ -98,8 +114,11 @@ func (e *Engine) takeJobs() (runner *runner, jobs []*job) {
 	if len(e.ready) == 0 {
 		return nil, nil
 	}
-	// With few streams, each worker gets a share.
-	most, now := min(maxBatch, (len(e.ready)+e.Workers-1)/e.Workers), e.Now()
+	most, now := maxBatch, e.Now()
+	if slices.ContainsFunc(e.ready, (*stream).isBehind) {
+		// With few streams, each worker gets a share.
+		most = min(maxBatch, (len(e.ready)+e.Workers-1)/e.Workers)
+	}
 	runner = e.ready[0].runner
 	e.ready = slices.DeleteFunc(e.ready, func(s *stream) bool {
 		if len(jobs) == most || s.runner != runner {
@@ -114,8 +133,8 @@ func (e *Engine) takeJobs() (runner *runner, jobs []*job) {
 	return runner, jobs
 }
 
-// prepare gives the model all the phase, but only the last reading.
-func (e *Engine) prepare(runner *runner, j *job) {
+// prepare gives the model all the phase, but only the last reading, whose rows it gives.
+func (e *Engine) prepare(runner *runner, j *job, room []float32) []float32 {
 	last := j.steps[len(j.steps)-1].Reading
 	r := j.stream.reader
 	person := ""
@@ -138,32 +157,31 @@ func (e *Engine) prepare(runner *runner, j *job) {
 		e.reports.shed(runner, j.shed)
 	}
 	if last == nil {
-		return
+		return nil
 	}
-	var err error
 	r.person, j.reading = person, last
-	if j.rows, err = r.Prepare(*last); err != nil {
+	rows, err := r.Prepare(*last, room)
+	if err != nil {
 		e.fail(runner, j, err)
+		return nil
 	}
+	return rows
 }
 
 func (e *Engine) fail(runner *runner, j *job, cause error) {
 	e.reports.failed(runner, j.device.ID, cause)
 	j.seconds = append(j.seconds, j.stream.reader.Skip(*j.reading, ReasonModelFailed))
-	j.reading, j.rows = nil, nil
+	j.reading = nil
 }
 
 // finish runs the network once for all the jobs, and gives each its share of the outputs.
-func (e *Engine) finish(ctx context.Context, runner *runner, jobs []*job) {
-	inputs := make([][]float32, len(jobs))
-	for i, j := range jobs {
-		inputs[i] = j.rows
-	}
-	outputs, runErr := e.runBatch(ctx, runner, inputs)
+func (e *Engine) finish(ctx context.Context, runner *runner, jobs []*job, rows []float32) {
+	outputs, runErr := e.runBatch(ctx, runner, jobs, rows)
+	count := 0
 	for i, j := range jobs {
 		switch {
 		case j.reading == nil || ctx.Err() != nil:
-		case len(j.rows) > 0 && runErr != nil:
+		case j.rows > 0 && runErr != nil:
 			e.fail(runner, j, runErr)
 		default:
 			second, err := j.stream.reader.Finish(outputs[i])
@@ -172,7 +190,8 @@ func (e *Engine) finish(ctx context.Context, runner *runner, jobs []*job) {
 				continue
 			}
 			j.seconds = append(j.seconds, second)
-			e.reports.count(runner, read, 1)
+			count++
 		}
 	}
+	e.reports.count(runner, read, count)
 }

@@ -59,7 +59,7 @@ func windows(w *model.Workspace, loudness signal, beatsS []float64, count int, r
 	firsts := random.Perm(max(len(marksS)-windowIntervals, 0))
 	for _, first := range firsts[:min(count, len(firsts))] {
 		marks := marksS[first:][:windowBeats]
-		made = append(made, examples.Example{Input: loudness.rows(w, marks), Target: trueIntervalsMS(marks, beatsS)})
+		made = append(made, examples.Example{Input: loudness.rows(w, nil, marks), Target: trueIntervalsMS(marks, beatsS)})
 	}
 	return made
 }

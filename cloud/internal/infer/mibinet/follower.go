@@ -32,7 +32,7 @@ func (f *follower) Prepare(second model.Second) []float32 {
 	loudness := heartSounds(w, second.Trace).envelope(w)
 	f.marksS, f.reading = loudness.marksS(w), second.Reading
 	f.lengthS, f.endS = second.Trace.Seconds(), second.Trace.EndS()
-	return loudness.rows(w, f.marksS)
+	return loudness.rows(w, second.Room, f.marksS)
 }
 
 func (f *follower) Finish(outputs [][]float32) model.Answer {

@@ -1,7 +1,10 @@
 package mibinet
 
 import (
+	"math"
 	"slices"
+
+	"github.com/tphakala/simd/f64"
 
 	"github.com/farpulse/farpulse/cloud/internal/infer/model"
 	"github.com/farpulse/farpulse/shared/dsp"
@@ -33,11 +36,10 @@ func (s signal) marksS(w *model.Workspace) (marksS []float64) {
 // periodS is the shortest lag at which an envelope repeats itself nearly as well as at any.
 func (s signal) periodS(w *model.Workspace) float64 {
 	const nearly, blurS = 0.8, 0.1
-	loudest := loudestShare * dsp.Quantile(s.values, 0.95)
+	loudest := loudestShare * w.Quantile(s.values, 0.95)
 	powers := w.Zeros(len(s.values))
-	for i, level := range s.values {
-		powers[i] = min(level, loudest) * min(level, loudest)
-	}
+	f64.Clamp(powers, s.values, math.Inf(-1), loudest)
+	f64.Mul(powers, powers, powers)
 	// Blurred, so that uneven intervals still add up to more than the fixed lag between a beat's two sounds.
 	correlation := dsp.Autocorrelation(w.Smooth(powers, int(blurS*s.rateHz)), int(longestPeriodS*s.rateHz))
 	peaks := slices.DeleteFunc(dsp.Peaks(correlation, 1), func(peak dsp.Peak) bool { return peak.Index < shortestPeriodS*s.rateHz })

@@ -1,10 +1,11 @@
 package mibinet
 
 import (
+	"math"
+
 	"github.com/tphakala/simd/f64"
 
 	"github.com/farpulse/farpulse/cloud/internal/infer/model"
-	"github.com/farpulse/farpulse/shared/dsp"
 )
 
 const (
@@ -18,7 +19,7 @@ const (
 
 // rows cuts an envelope, for every eight marks in a row, from half a beat before them to half a beat
 // after them. It is stretched so that the marks lie evenly, and scaled so that a usual one is 2.
-func (s signal) rows(w *model.Workspace, marksS []float64) []float32 {
+func (s signal) rows(w *model.Workspace, room []float32, marksS []float64) []float32 {
 	const half = beatSamples / 2
 	if len(marksS) < windowBeats {
 		return nil
@@ -37,16 +38,15 @@ func (s signal) rows(w *model.Workspace, marksS []float64) []float32 {
 			stretch(inner[(i-1)*beatSamples:][:beatSamples], i-1, 0)
 		}
 	}
-	rows, window := make([]float32, (len(marksS)-windowIntervals)*rowSize), w.Zeros(windowSamples)
+	rows, window := append(room, make([]float32, (len(marksS)-windowIntervals)*rowSize)...), w.Zeros(windowSamples)
 	for first := range len(marksS) - windowIntervals {
 		stretch(window[:half], first, -half)
 		copy(window[half:windowSamples-half], inner[first*beatSamples:])
 		stretch(window[windowSamples-half:], first+windowIntervals-1, beatSamples)
-		f64.Scale(window, window, 2/(dsp.Median(heights[first:][:windowBeats])+tinyMM))
+		f64.Scale(window, window, 2/(w.Median(heights[first:][:windowBeats])+tinyMM))
 		row := rows[first*rowSize:][:rowSize]
-		for i, level := range window {
-			row[i] = float32(min(level, 2*loudestShare))
-		}
+		f64.Clamp(window, window, math.Inf(-1), 2*loudestShare)
+		model.Place(row[:windowSamples], window)
 		for i := range windowIntervals {
 			row[windowSamples+i] = float32(marksS[first+i+1] - marksS[first+i])
 		}

@@ -3,6 +3,7 @@ package model
 import (
 	"math"
 
+	"github.com/tphakala/simd/f64"
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/farpulse/farpulse/shared/wire"
@@ -24,17 +25,19 @@ func (g Grid) BPM(step float64) float64 { return lowestBPM * math.Exp2(step/floa
 // Step is the place of a rate.
 func (g Grid) Step(bpm float64) float64 { return float64(g) * math.Log2(bpm/lowestBPM) }
 
+func (g Grid) peakReach() int { return int(g * peakReachOctaves) }
+
 func (g Grid) peakAround(centre, steps int) (from, to int) {
-	reach := int(g * peakReachOctaves)
-	return max(centre-reach, 0), min(centre+reach+1, steps)
+	return max(centre-g.peakReach(), 0), min(centre+g.peakReach()+1, steps)
 }
 
 // PeakShares gives the probability within the peak around each step.
 func (g Grid) PeakShares(chances []float64) []float64 {
 	shares := make([]float64, len(chances))
-	for centre := range shares {
-		from, to := g.peakAround(centre, len(chances))
-		shares[centre] = floats.Sum(chances[from:to])
+	copy(shares, chances)
+	for off := 1; off <= min(g.peakReach(), len(chances)); off++ {
+		f64.AccumulateAdd(shares, chances[off:], 0)
+		f64.AccumulateAdd(shares, chances[:len(chances)-off], off)
 	}
 	return shares
 }
@@ -48,10 +51,12 @@ func (g Grid) StrongestPeak(chances []float64) (from, to int) {
 
 // Right is the chance that bpm lies within tolerance of the truth.
 func (g Grid) Right(chances []float64, bpm float64) (sum float64) {
-	for step, chance := range chances {
-		if wire.WithinTolerance(bpm, g.BPM(float64(step))) {
+	trueBPM, ratio := g.BPM(0), g.BPM(1)/g.BPM(0)
+	for _, chance := range chances {
+		if wire.WithinTolerance(bpm, trueBPM) {
 			sum += chance
 		}
+		trueBPM *= ratio
 	}
 	return min(sum, 1)
 }

@@ -66,7 +66,12 @@ type Second struct {
 	Reading wire.Reading
 	// Trace lasts until Finish returns, and must not be changed.
 	Trace Trace
+	// Room is empty. Its capacity, if any, is where the rows will be wanted.
+	Room []float32
 }
+
+// Rows gives that many zeros for Prepare to fill.
+func (s Second) Rows(count int) []float32 { return append(s.Room, make([]float32, count)...) }
 
 // Answer is what a model makes of a second.
 type Answer struct {

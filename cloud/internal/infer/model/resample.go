@@ -26,7 +26,7 @@ func (w *Workspace) Resample(x []float64, fromHz, toHz float64) []float64 {
 	result := w.Zeros(int(float64(last)/stride+1e-9) + 1)
 	defer w.freeFrom(w.used)
 	widening := max(stride, 1)
-	pad := int(sincReach*widening) + 2
+	pad := int(sincReach*widening) + 2 + vector
 	held, weights := w.held(x, pad), w.Zeros(2*pad)
 	// Samples that lie alike between those of x share their weights.
 	period, leap := repeat(stride, len(result))
@@ -35,7 +35,10 @@ func (w *Workspace) Resample(x []float64, fromHz, toHz float64) []float64 {
 		centre := float64(last) - float64(len(result)-1-k)*stride
 		first := math.Ceil(centre - sincReach*widening)
 		weights = w.sincWeights(weights[:0], first-centre, widening)
-		alike = alike[:(len(result)-k+period-1)/period]
+		if alike = alike[:(len(result)-k+period-1)/period]; period == 1 {
+			f64.ConvolveDecimate(result, held[pad+int(first):], weights, leap, 0)
+			break
+		}
 		f64.ConvolveDecimate(alike, held[pad+int(first):], weights, leap, 0)
 		for i, value := range alike {
 			result[k+i*period] = value
@@ -57,7 +60,7 @@ func repeat(stride float64, most int) (strides, samples int) {
 
 // held gives x with its first and its last value repeated.
 func (w *Workspace) held(x []float64, pad int) []float64 {
-	held := w.Zeros(len(x) + 2*pad)
+	held := w.room(len(x) + 2*pad)
 	copy(held[pad:], x)
 	for i := range pad {
 		held[i], held[pad+len(x)+i] = x[0], x[len(x)-1]
@@ -76,7 +79,8 @@ func (w *Workspace) sincWeights(weights []float64, offset, widening float64) []f
 		weights = append(weights, w.sinc[whole]+(place-float64(whole))*(w.sinc[whole+1]-w.sinc[whole]))
 	}
 	f64.Scale(weights, weights, 1/f64.Sum(weights))
-	return weights
+	// Zeros up to a whole number of vectors are quicker than a remainder.
+	return append(weights, make([]float64, -len(weights)&(vector-1))...)
 }
 
 func tabulateSinc() []float64 {
@@ -97,16 +101,14 @@ func Place(row []float32, x []float64) {
 	}
 }
 
-// Interleave writes the end of each channel at the end of its column of rows, cut off at ±limit.
+// Interleave writes the end of each channel at the end of its column of rows. It cuts the channels off at ±limit.
 func Interleave(rows []float32, channels [][]float64, limit float64) {
 	width := len(channels)
 	for column, x := range channels {
 		x = x[max(len(x)-len(rows)/width, 0):]
+		f64.Clamp(x, x, -limit, limit)
 		at := len(rows) - len(x)*width + column
 		for _, value := range x {
-			if math.Abs(value) > limit {
-				value = math.Copysign(limit, value)
-			}
 			rows[at], at = float32(value), at+width
 		}
 	}

@@ -12,12 +12,14 @@ import (
 func Differences(x []float64) []float64 { return differences(make([]float64, len(x)), x) }
 
 // Differences is the function of that name, in the workspace.
-func (w *Workspace) Differences(x []float64) []float64 { return differences(w.Zeros(len(x)), x) }
+func (w *Workspace) Differences(x []float64) []float64 { return differences(w.room(len(x)), x) }
 
 func differences(steps, x []float64) []float64 {
 	if len(x) > 1 {
 		f64.Sub(steps[1:], x[1:], x)
 		steps[0] = steps[1]
+	} else {
+		clear(steps)
 	}
 	return steps
 }
@@ -62,7 +64,7 @@ func (w *Workspace) LessMean(x []float64, reach int) []float64 {
 
 // LocalRMS is the RMS around each sample, weighed as by Smooth. It is 0 on a flat signal.
 func (w *Workspace) LocalRMS(x []float64, reach int) []float64 {
-	levels := w.Zeros(len(x))
+	levels := w.room(len(x))
 	f64.Mul(levels, x, x)
 	f64.Clamp(levels, w.smooth(levels, reach), 0, math.Inf(1))
 	f64.Sqrt(levels, levels)
@@ -78,14 +80,14 @@ func (w *Workspace) Over(x, levels []float64, tiny float64) []float64 {
 
 // Line gives gain * x + offset.
 func (w *Workspace) Line(x []float64, gain, offset float64) []float64 {
-	y := w.Zeros(len(x))
+	y := w.room(len(x))
 	f64.Affine(y, x, gain, offset)
 	return y
 }
 
 // Magnitudes gives |x|.
 func (w *Workspace) Magnitudes(x []float64) []float64 {
-	y := w.Zeros(len(x))
+	y := w.room(len(x))
 	f64.Abs(y, x)
 	return y
 }
@@ -106,10 +108,24 @@ func (w *Workspace) Tanh(scale float64, x []float64, gain float64) []float64 {
 	return y
 }
 
-// ZeroPhase is that of the filter, in the workspace.
-func (w *Workspace) ZeroPhase(filter *dsp.Cascade, x []float64) []float64 {
-	y := w.Zeros(len(x))
+// Quantile is that of the package dsp.
+func (w *Workspace) Quantile(x []float64, q float64) float64 {
 	defer w.freeFrom(w.used)
-	copy(y, filter.ZeroPhaseIn(w.Zeros(3*len(x)), x))
+	return dsp.QuantileInPlace(w.Clone(x), q)
+}
+
+// Median is Quantile(x, 0.5).
+func (w *Workspace) Median(x []float64) float64 { return w.Quantile(x, 0.5) }
+
+// Filter is a dsp.Cascade or a dsp.FIR.
+type Filter interface {
+	ZeroPhaseIn(buffer, x []float64) []float64
+}
+
+// ZeroPhase is that of the filter, in the workspace.
+func (w *Workspace) ZeroPhase(filter Filter, x []float64) []float64 {
+	y := w.room(len(x))
+	defer w.freeFrom(w.used)
+	copy(y, filter.ZeroPhaseIn(w.room(3*len(x)), x))
 	return y
 }

@@ -16,10 +16,34 @@ const (
 // or a slip of the phase leaves: a step far off the median of five becomes that median.
 func (w *Workspace) SpeedMMPerS(t Trace) []float64 {
 	steps := w.Differences(t.DisplacementMM)
-	if len(steps) == 0 {
-		return nil
-	}
 	defer w.freeFrom(w.used)
+	if w.mayJump(steps) {
+		w.removeJumps(steps)
+	}
+	f64.Scale(steps, steps, t.RateHz)
+	return steps
+}
+
+// mayJump is false if no step is leastJumpMM off its median, which lies no further from it than one of its neighbours does.
+func (w *Workspace) mayJump(steps []float64) bool {
+	const run = 64
+	changes := w.Differences(steps)
+	for from := 0; from < len(steps); from += run {
+		if f64.MaxAbs(changes[from:min(from+run+1, len(steps))]) <= leastJumpMM {
+			continue
+		}
+		first, end := max(from-2, 0), min(from+run+2, len(steps))
+		medians := w.mediansOfFive(steps[first:end])
+		for i := from; i < min(from+run, len(steps)); i++ {
+			if math.Abs(steps[i]-medians[i-first]) > leastJumpMM {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func (w *Workspace) removeJumps(steps []float64) {
 	medians, offMM := w.mediansOfFive(steps), w.Zeros(len(steps))
 	f64.Sub(offMM, steps, medians)
 	f64.Abs(offMM, offMM)
@@ -34,8 +58,6 @@ func (w *Workspace) SpeedMMPerS(t Trace) []float64 {
 			steps[i] = medians[i]
 		}
 	}
-	f64.Scale(steps, steps, t.RateHz)
-	return steps
 }
 
 // mediansOfFive compares integers that are in the same order as the values, which is several times as quick.
@@ -51,24 +73,4 @@ func (w *Workspace) mediansOfFive(x []float64) []float64 {
 		a, b, c, d = b, c, d, e
 	}
 	return medians
-}
-
-// Turns gives the change of speed as an angle, by its sine and by 1 less its cosine.
-// They are the same whether or not a slow radar's phase has wrapped.
-func (w *Workspace) Turns(t Trace) (sines, versines []float64) {
-	versines = w.Differences(t.DisplacementMM)
-	sines = w.Differences(versines)
-	radPerMM := 1 / t.MMPerRad()
-	for i, mm := range sines {
-		// Nearly all are small, where these terms of the series are right to 1e-12.
-		if x := mm * radPerMM; math.Abs(x) < 0.4 {
-			xx := x * x
-			sines[i] = x * (1 - xx*(1.0/6-xx*(1.0/120-xx*(1.0/5040-xx*(1.0/362880)))))
-			versines[i] = xx * (0.5 - xx*(1.0/24-xx*(1.0/720-xx*(1.0/40320-xx*(1.0/3628800)))))
-		} else {
-			sin, cos := math.Sincos(x)
-			sines[i], versines[i] = sin, 1-cos
-		}
-	}
-	return sines, versines
 }

@@ -31,7 +31,7 @@ func (f Features) Examples(m model.Model, take *examples.Take, count int, random
 		}
 		if bpm > 0 || pulseless {
 			target := append([]float32{float32(bpm)}, f.beatPhases(window, beatsS)...)
-			made = append(made, examples.Example{Input: f.Rows(window), Target: target})
+			made = append(made, examples.Example{Input: f.AppendRow(nil, window), Target: target})
 		}
 	}
 	return made

@@ -61,17 +61,8 @@ func must(filter *dsp.Cascade, err error) *dsp.Cascade {
 	return filter
 }
 
-// Rows gives, for each trace, the channels of each sample, oldest first. A short trace is preceded by zeros.
-func (f Features) Rows(traces ...model.Trace) []float32 {
-	size := f.samples * Channels
-	rows := make([]float32, len(traces)*size)
-	for i, trace := range traces {
-		f.fill(rows[i*size:][:size], trace)
-	}
-	return rows
-}
-
-func (f Features) fill(row []float32, trace model.Trace) {
+// AppendRow appends the channels of each sample, oldest first. A short trace is preceded by zeros.
+func (f Features) AppendRow(rows []float32, trace model.Trace) []float32 {
 	w := f.workspaces.Take()
 	defer f.workspaces.PutBack(w)
 	resample := func(x []float64) []float64 {
@@ -79,18 +70,19 @@ func (f Features) fill(row []float32, trace model.Trace) {
 		return x[max(len(x)-f.samples, 0):]
 	}
 	speed := resample(w.SpeedMMPerS(trace))
-	sines, _ := w.Turns(trace)
 	pulse := w.ZeroPhase(f.pulseBand, speed)
 	level := w.LocalRMS(pulse, levelReach)
-	usualSpeed, usualLevel := f64.Mean(w.Magnitudes(speed))+tinyMMPerS, dsp.Median(level)+tinyMMPerS
-	model.Interleave(row, [][]float64{
+	usualSpeed, usualLevel := f64.Mean(w.Magnitudes(speed))+tinyMMPerS, w.Median(level)+tinyMMPerS
+	rows = append(rows, make([]float32, f.samples*Channels)...)
+	model.Interleave(rows[len(rows)-f.samples*Channels:], [][]float64{
 		paperChannel:        f.paper(w, speed),
 		pulseChannel:        w.Over(pulse, level, tinyMMPerS),
 		accelerationChannel: Levelled(w, w.Differences(speed)),
 		breathChannel:       w.Tanh(2, speed, 1/(3*usualSpeed)),
 		levelChannel:        w.Log(1, level, 1/usualLevel, tinyMMPerS/usualLevel),
-		turnChannel:         w.Line(resample(sines), 1.5, 0),
+		turnChannel:         w.Line(resample(w.Sines(w.Turns(trace))), 1.5, 0),
 	}, featureLimit)
+	return rows
 }
 
 // Levelled gives a speed over the RMS around each sample.

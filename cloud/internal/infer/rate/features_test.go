@@ -26,7 +26,7 @@ func wave(seconds, rateHz, scale float64) model.Trace {
 
 func TestAShortTraceIsPrecededByZeros(t *testing.T) {
 	for _, rateHz := range []float64{10, 20, 33.3, 80} {
-		row := plainFeatures(60).Rows(wave(25, rateHz, 1))
+		row := plainFeatures(60).AppendRow(nil, wave(25, rateHz, 1))
 		first := slices.IndexFunc(row, func(value float32) bool { return value != 0 })
 		if emptyS := float64(first/Channels) / SampleHz; len(row) != 60*SampleHz*Channels || math.Abs(emptyS-35) > 0.11 {
 			t.Errorf("at %g Hz, %d values, of which %g s are empty", rateHz, len(row), emptyS)
@@ -35,7 +35,7 @@ func TestAShortTraceIsPrecededByZeros(t *testing.T) {
 }
 
 func TestTheOtherSignOfPhaseGivesWhatTrainingAssumes(t *testing.T) {
-	row, turned := plainFeatures(20).Rows(wave(20, 50, 1)), plainFeatures(20).Rows(wave(20, 50, -1))
+	row, turned := plainFeatures(20).AppendRow(nil, wave(20, 50, 1)), plainFeatures(20).AppendRow(nil, wave(20, 50, -1))
 	for i, value := range row {
 		if math.Abs(float64(value*mirror[i%Channels]-turned[i])) > 1e-4 {
 			t.Fatalf("channel %d went from %g to %g", i%Channels, value, turned[i])
@@ -45,7 +45,7 @@ func TestTheOtherSignOfPhaseGivesWhatTrainingAssumes(t *testing.T) {
 
 func TestTheInputIsBoundedAtAnyScale(t *testing.T) {
 	for _, scale := range []float64{0, 1e-9, 1e6} {
-		for i, value := range plainFeatures(20).Rows(wave(20, 50, scale)) {
+		for i, value := range plainFeatures(20).AppendRow(nil, wave(20, 50, scale)) {
 			if !(math.Abs(float64(value)) <= featureLimit) {
 				t.Fatalf("at a scale of %g, channel %d holds %g", scale, i%Channels, value)
 			}

@@ -28,10 +28,11 @@ func (f Features) Follow() model.Follower {
 // Prepare adds a row of the last MeanS alone to a longer window, in which a pulse that has ended still shows.
 func (f *follower) Prepare(second model.Second) []float32 {
 	f.reading = second.Reading
+	rows := f.features.AppendRow(second.Room, second.Trace)
 	if newest := second.Trace.Last(MeanS); newest.StartS > second.Trace.StartS {
-		return f.features.Rows(second.Trace, newest)
+		rows = f.features.AppendRow(rows, newest)
 	}
-	return f.features.Rows(second.Trace)
+	return rows
 }
 
 func (f *follower) Finish(outputs [][]float32) model.Answer {

@@ -2,7 +2,9 @@ package rate
 
 import (
 	"math"
+	"slices"
 
+	"github.com/tphakala/simd/f64"
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/farpulse/farpulse/cloud/internal/infer/model"
@@ -35,7 +37,11 @@ type Pool struct {
 // and the same for its newest part, which must bear the rate out.
 func (p *Pool) Answer(reading wire.Reading, logs, newestLogs []float32) model.Answer {
 	window, ok := windowChances(logs)
-	if newest, newestOK := windowChances(newestLogs); ok && newestOK {
+	newest, newestOK := window, ok
+	if !slices.Equal(logs, newestLogs) {
+		newest, newestOK = windowChances(newestLogs)
+	}
+	if ok && newestOK {
 		pooled := p.add(reading.TimeS, &window)
 		bpm := peakBPM(&pooled, &window)
 		if confidence := min(Grid.Right(pooled[:], bpm), Grid.Right(newest[:], bpm)+p.Lead); confidence >= leastConfidence {
@@ -60,10 +66,13 @@ func windowChances(logs []float32) (window chances, ok bool) {
 func (p *Pool) add(timeS int64, window *chances) chances {
 	p.weight = 1 + p.weight*math.Exp(-float64(max(timeS-p.pooledS, 0))/p.MemoryS)
 	p.pooledS = timeS
-	for step, chance := range window {
-		p.logs[step] += (math.Log(chance+leastChance) - p.logs[step]) / p.weight
+	logs := *window
+	floats.AddConst(leastChance, logs[:])
+	f64.LogInPlace(logs[:])
+	for step, log := range logs {
+		p.logs[step] += (log - p.logs[step]) / p.weight
 	}
-	logs := p.logs
+	logs = p.logs
 	floats.Scale(1+p.ExtraWindows*min((p.weight-1)/p.MemoryS, 1), logs[:])
 	return fromLogs(logs)
 }

@@ -51,7 +51,7 @@ func Examples(take *examples.Take, count int, random *rand.Rand) (made []example
 			target[1] = 1
 			model.Place(target[2:], PulseWave(take.BeatsS, gridStartS(window)-float64(shiftReach)/rateHz, rateHz, len(target)-2))
 		}
-		made = append(made, examples.Example{Input: extractor.features(window), Target: target})
+		made = append(made, examples.Example{Input: extractor.features(model.Second{Trace: window}), Target: target})
 	}
 	return made
 }

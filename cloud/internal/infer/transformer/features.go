@@ -46,7 +46,8 @@ func newExtractor() extractor {
 }
 
 // features gives one row. Only bodyMotion has an absolute scale, and what the radar lacks stays zero.
-func (e extractor) features(trace model.Trace) []float32 {
+func (e extractor) features(second model.Second) []float32 {
+	trace := second.Trace
 	w := e.workspaces.Take()
 	defer e.workspaces.PutBack(w)
 	var channels [featureCount][]float64
@@ -57,8 +58,8 @@ func (e extractor) features(trace model.Trace) []float32 {
 	positions := integrated(limited(w, speeds))
 
 	channels[displacement] = standardised(w, positions)
-	channels[breathBand] = standardised(w, e.breath.ZeroPhase(e.breath.ZeroPhase(positions)))
-	channels[heartBand] = halfLevelled(w, e.heart.ZeroPhase(e.heart.ZeroPhase(positions)))
+	channels[breathBand] = standardised(w, w.ZeroPhase(e.breath, w.ZeroPhase(e.breath, positions)))
+	channels[heartBand] = halfLevelled(w, w.ZeroPhase(e.heart, w.ZeroPhase(e.heart, positions)))
 	channels[velocity] = levelled(w, w.LessMean(speeds, driftReach))
 	channels[bodyMotion] = motionIndicator(w, speeds)
 	if trace.AmplitudeDB != nil {
@@ -73,7 +74,7 @@ func (e extractor) features(trace model.Trace) []float32 {
 		channels[migration][max(samples-1-back, 0)] = 1
 	}
 
-	row := make([]float32, featureCount*samples)
+	row := second.Rows(featureCount * samples)
 	for i, channel := range channels {
 		f64.Clamp(channel, channel, -featureLimit, featureLimit)
 		model.Place(row[i*samples:][:samples], channel)
@@ -106,7 +107,7 @@ func bridged(speeds []float64, changes []int) []float64 {
 // limited cuts off body motion, which would ring through the filters for seconds.
 func limited(w *model.Workspace, speeds []float64) []float64 {
 	y := w.Magnitudes(speeds)
-	limit := max(motionMMPerS, 4*dsp.Median(y))
+	limit := max(motionMMPerS, 4*w.Median(y))
 	f64.Clamp(y, speeds, -limit, limit)
 	return y
 }
@@ -150,14 +151,14 @@ func levelled(w *model.Workspace, x []float64) []float64 {
 // halfLevelled goes half that way, so that the network can still tell a twitch from a beat.
 func halfLevelled(w *model.Workspace, x []float64) []float64 {
 	levels := w.LocalRMS(x, 2*levelReach)
-	f64.Scale(levels, levels, dsp.Median(levels))
+	f64.Scale(levels, levels, w.Median(levels))
 	f64.Sqrt(levels, levels)
 	return w.Over(x, levels, tiny)
 }
 
 // logRelative changes the levels, which resampling may have left below zero.
 func logRelative(w *model.Workspace, levels []float64) []float64 {
-	gain := 0.75 / (max(dsp.Median(levels), 0) + tiny)
+	gain := 0.75 / (max(w.Median(levels), 0) + tiny)
 	f64.ReLUInPlace(levels)
 	return w.Log(1.5, levels, gain, gain*tiny+0.25)
 }

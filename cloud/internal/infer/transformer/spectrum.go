@@ -29,7 +29,8 @@ func newSpectrum() *spectrum {
 func (s *spectrum) logChances(wave []float64) []float32 {
 	logs := make([]float32, len(s))
 	for step := range s {
-		logs[step] = float32(sharpness * math.Hypot(f64.DotProduct(wave, s[step].cos[:]), f64.DotProduct(wave, s[step].sin[:])))
+		cos, sin := f64.DotProduct(wave, s[step].cos[:]), f64.DotProduct(wave, s[step].sin[:])
+		logs[step] = float32(sharpness * math.Sqrt(cos*cos+sin*sin))
 	}
 	return logs
 }

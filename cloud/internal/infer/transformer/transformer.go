@@ -48,7 +48,7 @@ type follower struct {
 
 func (f *follower) Prepare(second model.Second) []float32 {
 	f.startS, f.reading = gridStartS(second.Trace), second.Reading
-	return f.extractor.features(second.Trace)
+	return f.extractor.features(second)
 }
 
 func (f *follower) Finish(outputs [][]float32) model.Answer {

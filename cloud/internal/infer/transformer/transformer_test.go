@@ -35,7 +35,7 @@ func TestWhatARadarLacksIsZero(t *testing.T) {
 		trace.DisplacementMM = append(trace.DisplacementMM, math.Sin(float64(i)/10))
 	}
 	isZero := func(feature int) bool {
-		return !slices.ContainsFunc(newExtractor().features(trace)[feature*samples:][:samples], func(v float32) bool { return v != 0 })
+		return !slices.ContainsFunc(newExtractor().features(model.Second{Trace: trace})[feature*samples:][:samples], func(v float32) bool { return v != 0 })
 	}
 	for feature := range featureCount {
 		if want := feature == amplitude || feature == soundBand || feature == migration; isZero(feature) != want {

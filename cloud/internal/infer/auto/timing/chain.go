@@ -23,6 +23,8 @@ const (
 type chain struct {
 	intervalsS, usualS, offS, changes, links []float64
 	own, result                              byShift
+	// The padding of carried stays 0.
+	carried, spread [fitsSize]float64
 }
 
 func newChain(w *model.Workspace, beats int) *chain {
@@ -44,7 +46,7 @@ func (c *chain) chances(beatsS []float64, fits byShift) byShift {
 		f64.Affine(c.own.of(beat), fits.of(beat), temper, -temper*f64.Max(fits.of(beat)))
 	}
 	f64.ExpInPlace(c.own)
-	var carried, spread [fitsSize]float64
+	carried, spread := &c.carried, &c.spread
 	copy(c.result.of(0), c.own.of(0))
 	for beat := 1; beat < len(beatsS); beat++ {
 		copy(carried[:], c.result.of(beat-1))

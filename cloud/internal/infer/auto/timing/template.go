@@ -36,9 +36,10 @@ type matcher struct {
 	channels []channel
 	span     span
 	// spectra holds, for each channel, that of each beat. products holds one for each beat, over all channels.
-	spectra         [][]float64
-	products, costs []float64
-	fits            byShift
+	spectra                      [][]float64
+	products, costs              []float64
+	fits                         byShift
+	taper, snippet, sum, squares [snippetSize]float64
 }
 
 func newMatcher(w *model.Workspace, t *Timer, channels []channel, span span, beats int) *matcher {
@@ -78,33 +79,32 @@ func (m *matcher) fitsAt(places []float64) byShift {
 func (m *matcher) cut(beat int, place float64) {
 	from := place + m.span.fromS*workHz
 	first := int(math.Ceil(from))
-	var taper, snippet [snippetSize]float64
-	begin := min(max(-first, 0), snippetSize)
-	end := max(min(len(m.channels[0].values)-first, snippetSize), begin)
-	perSample := 1 / (m.span.lengthS * workHz)
-	for i := begin; i < end; i++ {
-		switch share := (float64(first+i) - from) * perSample; {
-		case share < 0.2:
-			taper[i] = smoothStep(5 * share)
-		case share <= 0.8:
-			taper[i] = 1
-		case share < 1:
-			taper[i] = smoothStep(5 * (1 - share))
-		default:
-			end = i
-		}
+	length := m.span.lengthS * workHz
+	// until is the first sample at a share of the snippet's length.
+	until := func(share float64) int { return min(int(math.Ceil(from+share*length))-first, snippetSize) }
+	taper, risen, falling, ended := &m.taper, until(0.2), until(0.8), until(1)
+	for i := range risen {
+		taper[i] = smoothStep((float64(first+i) - from) * (5 / length))
 	}
+	for i := risen; i < falling; i++ {
+		taper[i] = 1
+	}
+	for i := falling; i < ended; i++ {
+		taper[i] = smoothStep(5 - (float64(first+i)-from)*(5/length))
+	}
+	begin := min(max(-first, 0), ended)
+	end := max(min(len(m.channels[0].values)-first, ended), begin)
 	turns := [binCount]complex128{1, cmplx.Rect(1, -2*math.Pi*(float64(first)-place)/snippetSize)}
 	for bin := 2; bin < binCount; bin++ {
 		turns[bin] = turns[bin/2] * turns[(bin+1)/2]
 	}
 	for i, c := range m.channels {
 		if begin < end {
-			f64.Mul(snippet[begin:end], taper[begin:end], c.values[first+begin:])
+			f64.Mul(m.snippet[begin:end], taper[begin:end], c.values[first+begin:])
 		}
 		// A bin is judged with its neighbours.
 		spectrum, bins := spectrumOf(m.spectra[i], beat), min(c.lastBin+2, binCount)
-		f64.VecMat(spectrum[:(2*bins+15)&^15], snippet[:end], m.toSpectrum[:], spectrumSize)
+		f64.VecMat(spectrum[:(2*bins+15)&^15], m.snippet[begin:end], m.toSpectrum[begin*spectrumSize:], spectrumSize)
 		for bin, turn := range turns[:bins] {
 			z := complex(spectrum[2*bin], spectrum[2*bin+1]) * turn
 			spectrum[2*bin], spectrum[2*bin+1] = real(z), imag(z)
@@ -118,7 +118,9 @@ func smoothStep(x float64) float64 { return x * x * (3 - 2*x) }
 // Each frequency counts by how little the beats differ in it.
 func (m *matcher) match(spectra []float64, lastBin int) {
 	count, filled := float64(len(m.costs)), 0.75*m.span.lengthS*workHz/snippetSize
-	var sum, squares [spectrumSize]float64
+	sum, squares := &m.sum, &m.squares
+	clear(sum[:])
+	clear(squares[:])
 	for beat := range m.costs {
 		s := spectrumOf(spectra, beat)[:]
 		f64.Add(sum[:], sum[:], s)
