@@ -18,7 +18,7 @@ import (
 	bolterrors "go.etcd.io/bbolt/errors"
 )
 
-// The spool's file is a bbolt file. Format 2 has these buckets:
+// Format is that of the spool's file, a bbolt file with these buckets:
 //
 //	meta      "format": the number as text; "state": a record
 //	messages  stream number, seq -> a record
@@ -27,9 +27,9 @@ import (
 //
 // Numbers in keys are 8 bytes, big-endian, so that keys sort oldest first.
 // A message or phase that was written in format 1 is a bare body.
-const (
-	formatVersion = 2
+const Format = 2
 
+const (
 	metaBucket, messageBucket, phaseBucket, rejectedBucket = "meta", "messages", "phase", "rejected"
 	formatKey, stateKey                                    = "format", "state"
 
@@ -111,8 +111,8 @@ func (f *file) readState() (stored state, err error) {
 			return damage{"it has no format number"}
 		}
 		format, _ := strconv.Atoi(string(meta.Get([]byte(formatKey))))
-		if format > formatVersion {
-			return fmt.Errorf("the spool %s has format %d, and this farpulse-edge reads up to %d; use the newer release that wrote it", f.db.Path(), format, formatVersion)
+		if format > Format {
+			return fmt.Errorf("the spool %s has format %d, and this farpulse-edge reads up to %d; use the newer release that wrote it", f.db.Path(), format, Format)
 		}
 		if format == 1 {
 			stored, err = readFormat1(tx)
@@ -177,7 +177,7 @@ func (f *file) commit(c change) error {
 		meta := bucket(metaBucket)
 		return errors.Join(
 			forgetFormat1(meta),
-			meta.Put([]byte(formatKey), []byte(strconv.Itoa(formatVersion))),
+			meta.Put([]byte(formatKey), []byte(strconv.Itoa(Format))),
 			meta.Put([]byte(stateKey), record{kindState, key{seq: c.state.Commits}, body}.bytes()),
 			sweep(bucket(messageBucket), c.state, func(*stream) uint64 { return 0 }),
 			sweep(bucket(phaseBucket), c.state, func(s *stream) uint64 { return s.PhaseDroppedTo }),

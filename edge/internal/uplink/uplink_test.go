@@ -22,6 +22,7 @@ type edge struct {
 	enrolment wire.Enrolment
 	spool     *spool.Spool
 	stream    spool.Stream
+	timing    uplink.Timing
 	log       standin.Log
 }
 
@@ -34,6 +35,8 @@ func check(t *testing.T, err error) {
 
 func newEdge(t *testing.T, addr string, messages int) *edge {
 	e := &edge{t: t, enrolment: standin.Enrolment(addr, "room1")}
+	const ms = time.Millisecond
+	e.timing = uplink.Timing{MinBackoff: 10 * ms, MaxBackoff: 50 * ms, Resend: 150 * ms, Complain: 400 * ms}
 	var err error
 	e.spool, err = spool.Open(t.TempDir(), "room1", 1<<30, slog.New(slog.DiscardHandler))
 	check(t, err)
@@ -56,9 +59,7 @@ func (e *edge) measure(count int) {
 }
 
 func (e *edge) uplink() *uplink.Uplink {
-	const ms = time.Millisecond
-	timing := uplink.Timing{MinBackoff: 10 * ms, MaxBackoff: 50 * ms, Resend: 150 * ms, Complain: 400 * ms}
-	return uplink.New(e.enrolment, e.spool, timing, slog.New(slog.NewTextHandler(&e.log, nil)))
+	return uplink.New(e.enrolment, e.spool, e.timing, slog.New(slog.NewTextHandler(&e.log, nil)))
 }
 
 func (e *edge) start() { e.run(e.uplink()) }
