@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/tphakala/simd/f64"
-	"gonum.org/v1/gonum/mat"
 )
 
 const (
@@ -14,6 +13,8 @@ const (
 	betterCentre = 0.75
 	// A trace too short to show its curve is read as an arc of this RMS angle.
 	shortArcRad = 0.25
+	// A circle whose centre lies this many times the size of the trace away is a line.
+	farthestCentre = 1000
 )
 
 // cloud is the shape of a series in the I/Q plane. Its memory serves one series after another.
@@ -90,6 +91,7 @@ func (c *cloud) chooseRing(present, clutter complex128) ring {
 }
 
 // fitCircle is Taubin's fit, which unlike plain least squares does not shrink short arcs.
+// It is the smallest eigenvector of the moments of z, x and y, by Newton's method as in Chernov's version.
 func (c *cloud) fitCircle() (fitted ring, ok bool) {
 	size := math.Hypot(c.long, c.short)
 	if size == 0 {
@@ -99,20 +101,21 @@ func (c *cloud) fitCircle() (fitted ring, ok bool) {
 	f64.Mul(z, c.x, c.x)
 	f64.MulAdd(z, c.y, c.y)
 	f64.Affine(z, z, unit/2, -0.5)
-	moments := []float64{
-		meanProduct(z, z), meanProduct(z, c.x) / size, meanProduct(z, c.y) / size,
-		0, c.xx * unit, c.xy * unit,
-		0, 0, c.yy * unit,
+	zz, zx, zy := meanProduct(z, z), meanProduct(z, c.x)/size, meanProduct(z, c.y)/size
+	xx, xy, yy := c.xx*unit, c.xy*unit, c.yy*unit
+	// From 0, the steps rise to the smallest root of the characteristic polynomial.
+	for range 100 {
+		minor := xx*yy - xy*xy
+		determinant := zz*minor - zx*(zx*yy-zy*xy) - zy*(zy*xx-zx*xy)
+		step := determinant / (minor + zz*(xx+yy) - zx*zx - zy*zy)
+		if !(step > 1e-16) {
+			break
+		}
+		zz, xx, yy = zz-step, xx-step, yy-step
 	}
-	var eigen mat.EigenSym
-	if math.IsNaN(moments[0]) || !eigen.Factorize(mat.NewSymDense(3, moments), true) {
+	off := scaled(complex(zx*yy-zy*xy, zy*xx-zx*xy), 1/(xx*yy-xy*xy))
+	if !(cmplx.Abs(off) < farthestCentre) {
 		return ring{}, false
 	}
-	var vectors mat.Dense
-	eigen.VectorsTo(&vectors)
-	curve := vectors.At(0, 0)
-	if math.Abs(curve) < 1e-3 {
-		return ring{}, false
-	}
-	return c.around(c.mean - scaled(complex(vectors.At(1, 0), vectors.At(2, 0)), size/curve)), true
+	return c.around(c.mean + scaled(off, size)), true
 }

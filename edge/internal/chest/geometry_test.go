@@ -62,6 +62,20 @@ func TestTheCentreIsFoundUnderStrongClutter(t *testing.T) {
 	}
 }
 
+func TestAnExactArcGivesItsCircleAndALineNone(t *testing.T) {
+	for _, swingRad := range []float64{0.02, 0.5, 20} {
+		series, _ := arc(2+1i, swingRad, 0)
+		if got, ok := new(cloud).of(series).fitCircle(); !ok || cmplx.Abs(got.centre-(2+1i)) > 1e-6 {
+			t.Errorf("a swing of %g rad gives %+v", swingRad, got)
+		}
+	}
+	for _, series := range [][]complex128{{0, 1, 2, 5}, {1i, 1i}, {0, 1 + 2i, 3 + 6i, 4 + 8i}} {
+		if got, ok := new(cloud).of(series).fitCircle(); ok {
+			t.Errorf("%v gives %+v", series, got)
+		}
+	}
+}
+
 func TestAnArcTooShortToFitStillGivesTheBreath(t *testing.T) {
 	// The clutter lies along the arc, so that the angle around zero shows nothing.
 	series, angles := arc(cmplx.Rect(50, 1+math.Pi/2), 0.1, 0.003)
