@@ -1,6 +1,7 @@
 package alert
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"slices"
@@ -16,10 +17,15 @@ const maxRemembered = 20_000
 type docket struct {
 	// going holds the alerts of each device or site that were going on at the start, or have been opened since.
 	going   map[string][]*Alert
+	sites   map[string][]registry.Device
 	streams map[streamName]*storedStream
 	touched []*storedStream
 	// remembered holds each device's lanes as they were last stored. They count only while the database has the same text.
 	remembered map[string]*storedStream
+}
+
+func newDocket(remembered map[string]*storedStream) docket {
+	return docket{going: map[string][]*Alert{}, sites: map[string][]registry.Device{}, streams: map[streamName]*storedStream{}, remembered: remembered}
 }
 
 type streamName struct{ deviceID, boot string }
@@ -79,10 +85,7 @@ func (t *transaction) judgeEach(ctx context.Context, ids []string, work func(*ju
 }
 
 func (d *docket) note(a *Alert) {
-	owner := a.DeviceID
-	if owner == "" {
-		owner = a.SiteID
-	}
+	owner := cmp.Or(a.DeviceID, a.SiteID)
 	d.going[owner] = append(d.going[owner], a)
 }
 

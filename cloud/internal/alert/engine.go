@@ -59,7 +59,7 @@ func (e *Engine) commit(ctx context.Context, change func(*transaction) error) er
 func (e *Engine) commitIn(ctx context.Context, turn database.Turn, change func(*transaction) error) error {
 	e.committing.Lock()
 	defer e.committing.Unlock()
-	t := &transaction{Config: &e.Config, docket: docket{going: map[string][]*Alert{}, streams: map[streamName]*storedStream{}, remembered: e.remembered}}
+	t := &transaction{Config: &e.Config, docket: newDocket(e.remembered)}
 	err := e.DB.WriteIn(ctx, turn, func(tx *sql.Tx) error {
 		t.tx, t.now = tx, e.Now().UTC().Truncate(time.Millisecond)
 		if err := change(t); err != nil {

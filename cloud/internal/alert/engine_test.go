@@ -188,3 +188,11 @@ func TestPagesNeverHideAnUnresolvedAlert(t *testing.T) {
 	}
 	ct.Equal(t, "pages", got, []string{"3000", "2000", "60", "true", "1000", "false"})
 }
+
+func TestANewBootGoesOnFromTheLatestOneAndNotFromABacklog(t *testing.T) {
+	l := start(t)
+	l.send(1040, l.boot("live", 1000, wire.OriginLive).Pulse(40, 150))
+	l.send(1041, l.boot("old", 0, wire.OriginLive).Pulse(5, 70))
+	l.send(1071, l.boot("next", 1041, wire.OriginLive).Pulse(30, 150))
+	ct.Equal(t, "alerts", len(l.alerts()), 1)
+}

@@ -49,8 +49,8 @@ func (t *transaction) summariseDue(ctx context.Context) error {
 	groups, err := database.All(ctx, t.tx, func(g *group) []any { return []any{&g.device, &g.person, &g.origin} }, `
 		SELECT device_id, coalesce(person_id, ''), origin FROM unsummarised CROSS JOIN alerts CROSS JOIN devices WHERE alerts.id = alert_id AND devices.id = device_id
 		GROUP BY 1, 2, 3, devices.id HAVING abs(?1 - min(added_at)) >= ?2 OR ?1 - max(added_at) >= ?3
-			AND (?1 - last_seen_at >= ?3 OR ?1 - 1000 * unixepoch(latest ->> 'reading' ->> 'time') <= ?4)`,
-		t.now.UnixMilli(), summaryWithin.Milliseconds(), summaryQuiet.Milliseconds(), lateAfter.Milliseconds())
+			AND (?1 - last_seen_at >= ?3 OR ?1 - 1000 * unixepoch(latest ->> 'reading' ->> 'time') <= ?4) LIMIT ?5`,
+		t.now.UnixMilli(), summaryWithin.Milliseconds(), summaryQuiet.Milliseconds(), lateAfter.Milliseconds(), maxPagesPerTick)
 	if err != nil {
 		return err
 	}

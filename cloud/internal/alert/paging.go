@@ -16,7 +16,8 @@ const (
 	recheckHeld, recheckUnreached = 5 * time.Second, time.Minute
 	// After a day without an answer, the steps start again once an hour at most.
 	tiredAfter, tiredWait = 24 * time.Hour, time.Hour
-	maxPagesPerTick       = 200
+	// What is over these waits for the next tick, so that no transaction holds up the messages for long.
+	maxPagesPerTick, maxDevicesPerTick = 200, 500
 )
 
 // hold is why nobody is being told of an open alert.
@@ -187,7 +188,7 @@ func (t *transaction) pageDue(ctx context.Context) error {
 
 // noteFailures shows what could not be delivered, and goes on at once from a step that reached nobody.
 func (t *transaction) noteFailures(ctx context.Context) error {
-	troubled, err := t.alerts(ctx, `WHERE `+notify.HasNewFailure+` ORDER BY rowid`+t.DB.LockingFree())
+	troubled, err := t.alerts(ctx, `WHERE `+notify.HasNewFailure+` ORDER BY rowid LIMIT ?`+t.DB.LockingFree(), maxPagesPerTick)
 	for i := 0; i < len(troubled) && err == nil; i++ {
 		err = t.noteFailuresOf(ctx, &troubled[i])
 	}

@@ -70,7 +70,8 @@ func (e *Engine) judgeSilence(ctx context.Context, listeningSince time.Time) err
 		if e.calm = ahead; len(since) == 0 {
 			return nil
 		}
-		return t.judgeEach(ctx, slices.Collect(maps.Keys(since)), func(j *judge) error {
+		ids := slices.Collect(maps.Keys(since)) // in no order, so that none is always left out
+		return t.judgeEach(ctx, ids[:min(len(ids), maxDevicesPerTick)], func(j *judge) error {
 			if heardMeanwhile := j.device.LastSeen.After(since[j.device.ID]); heardMeanwhile || j.find(SiteDark) != nil {
 				return nil
 			}
@@ -139,17 +140,25 @@ func (j *judge) judgeSilence(ctx context.Context, since time.Time) error {
 	return j.keepReadings(ctx, a, j.device.Latest.Boot, j.device.Latest.Reading.Time, 0)
 }
 
+// neighbours reads the devices of a site once, however many of them are silent.
+func (j *judge) neighbours(ctx context.Context) (devices []registry.Device, err error) {
+	if j.sites[j.device.Site.ID] == nil {
+		j.sites[j.device.Site.ID], err = j.Registry.SiteDevices(ctx, j.device.Org, j.device.Site.ID)
+	}
+	return j.sites[j.device.Site.ID], err
+}
+
 // openIfDark opens one alert for the site if none of its devices has been heard for half of the rule's time.
 func (j *judge) openIfDark(ctx context.Context, rule rules.Rule) (bool, error) {
 	if j.device.Site.ID == "" || leftEmpty(j.device) {
 		return false, nil
 	}
-	devices, err := j.Registry.SiteDevices(ctx, j.device.Org, j.device.Site.ID)
+	devices, err := j.neighbours(ctx)
 	heard := func(d registry.Device) bool { return j.now.Sub(d.LastSeen) < time.Duration(rule.ForS)*time.Second/2 }
 	if err != nil || slices.ContainsFunc(devices, heard) {
 		return false, err
 	}
-	devices = slices.DeleteFunc(devices, func(d registry.Device) bool { return d.LastSeen.IsZero() || d.Revoked || d.Parked() || leftEmpty(d) })
+	devices = slices.DeleteFunc(slices.Clone(devices), func(d registry.Device) bool { return d.LastSeen.IsZero() || d.Revoked || d.Parked() || leftEmpty(d) })
 	if len(devices) < 2 {
 		return false, nil
 	}

@@ -201,7 +201,7 @@ func (s *stream) release(ctx context.Context, seq uint64) error {
 func (t *transaction) judgeOverdue(ctx context.Context) error {
 	from, to := t.overdueArgs()
 	streams, err := database.All(ctx, t.tx, func(n *streamName) []any { return []any{&n.deviceID, &n.boot} },
-		`SELECT DISTINCT device_id, boot FROM held_messages WHERE `+overdue, from, to)
+		`SELECT DISTINCT device_id, boot FROM held_messages WHERE `+overdue+` LIMIT ?`, from, to, maxDevicesPerTick)
 	if len(streams) == 0 {
 		return err
 	}

@@ -34,7 +34,7 @@ func startWorkers(t *testing.T) *workers {
 	}
 	t.Parallel()
 	l := &timeline{T: t, webhook: ct.NewReceiver(t), ntfy: ct.NewReceiver(t)}
-	w, url := &workers{l, make([]*core.Core, 3)}, ct.PostgresOf(t, t.TempDir())
+	w, url := &workers{l, make([]*core.Core, 3)}, ct.PostgresOf(t, t.TempDir())+"&application_name="+t.Name()
 	w.atOnce(func(i int, _ *core.Core) error {
 		w.all[i] = core.OpenPostgres(t, url, ct.Must(series.OpenSQLite(t.Context(), t.TempDir())), &l.clock, nil)
 		return nil
@@ -153,4 +153,30 @@ func TestWorkersCountGuessesTogether(t *testing.T) {
 	ct.Equal(t, "the wait after five", attempt(w.all[2].Accounts), time.Minute)
 	ct.OK(t, w.Accounts.Forgive(t.Context(), "nurse", from))
 	ct.Equal(t, "the wait once one was right", attempt(w.all[2].Accounts), 0)
+}
+
+func TestWorkersGoOnAfterLosingTheirConnections(t *testing.T) {
+	w := startWorkers(t)
+	w.ward()
+	w.device = ct.AddDevice(t, w.Registry)
+	w.send(60, w.boot("a", 0, wire.OriginLive).Pulse(60, 150))
+	ct.Equal(t, "the first step", w.paged(60), map[string]int{"nurse": 1})
+	ct.OK(t, w.DB.Exec(t.Context(), `SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE application_name = ? AND pid != pg_backend_pid()`, t.Name()))
+	w.clock.Set(180)
+	testkit.Eventually(t, "a tick and a delivery", func() bool {
+		return w.all[1].Alerts.Tick(t.Context(), w.listeningSince) == nil && w.all[1].Outbox.Flush(t.Context()) == nil
+	})
+	ct.Equal(t, "pages of the second step", len(w.ntfy.Take()), 1)
+}
+
+func TestWorkersTakeTextThatPostgresRefuses(t *testing.T) {
+	w := startWorkers(t)
+	w.push = w.channel(notify.Settings{Type: notify.Ntfy, URL: w.ntfy.URL, From: "\x00"})
+	w.ward()
+	w.device = ct.AddDevice(t, w.Registry)
+	ct.Equal(t, "devices among odd ids", len(ct.Must(w.Registry.IdentifyAll(t.Context(), []string{"\x00", "\xff", "'?", w.device.ID}))), 1)
+	_, err := w.Accounts.UserByEmail(t.Context(), "a\x00\xff@example.org")
+	ct.Equal(t, "an odd address", fmt.Sprint(err), registry.ErrNotFound.Error())
+	w.send(60, w.boot("a", 0, wire.OriginLive).Pulse(60, 150))
+	ct.Equal(t, "pages", w.paged(60), map[string]int{"nurse": 1})
 }

@@ -20,6 +20,8 @@ const (
 	maxReaders = 4
 	pragmas    = "_pragma=busy_timeout(5000)&_pragma=journal_mode(WAL)&_pragma=foreign_keys(1)&_pragma=synchronous(FULL)" +
 		"&_pragma=secure_delete(1)"
+	// Each device writes to a page of its own. 16 MB hold those of thousands, so that a page is seldom read again, or copied from the log.
+	writerPragmas = "&_txlock=immediate&_pragma=cache_size(-16000)&_pragma=wal_autocheckpoint(4000)"
 )
 
 //go:embed migrations/*.sql postgres/migrations/*.sql
@@ -51,7 +53,7 @@ func Open(ctx context.Context, path string, migrations fs.FS) (*DB, error) {
 	}
 	source := "file:" + (&url.URL{Path: path}).EscapedPath() + "?" + pragmas
 	db := &DB{}
-	if db.writer, err = openSQLitePool(source + "&_txlock=immediate"); err != nil {
+	if db.writer, err = openSQLitePool(source + writerPragmas); err != nil {
 		return nil, err
 	}
 	if db.Reader, err = openSQLitePool(source + "&_pragma=query_only(1)"); err != nil {

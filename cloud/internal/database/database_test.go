@@ -1,13 +1,16 @@
 package database_test
 
 import (
+	"database/sql"
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	ct "github.com/farpulse/farpulse/cloud/internal/cloudtest"
 	"github.com/farpulse/farpulse/cloud/internal/database"
+	"github.com/farpulse/farpulse/testkit"
 )
 
 func TestFilesArePrivateWhateverTheirFolderIsCalled(t *testing.T) {
@@ -37,4 +40,31 @@ func TestDamagedFileIsRefusedAndKept(t *testing.T) {
 	kept, err := os.ReadFile(path)
 	ct.OK(t, err)
 	ct.Equal(t, "the file", string(kept), text)
+}
+
+func TestPostgresThatCannotBeUsedIsNamedWithoutItsPassword(t *testing.T) {
+	addr := testkit.FreeAddr(t)
+	for url, cure := range map[string]string{
+		"postgres://farpulse:hush@" + addr + "/care?sslmode=disable": `"care" at ` + addr + " cannot be reached",
+		"postgres://farpulse:hush@" + addr + "/care?sslmode=perhaps": "give postgres://USER@HOST:PORT/DATABASE",
+	} {
+		_, err := database.OpenMainPostgres(t.Context(), url)
+		ct.Contains(t, fmt.Sprint(err), cure)
+		ct.Equal(t, "the password shows", strings.Contains(fmt.Sprint(err), "hush"), false)
+	}
+}
+
+func TestAQueryCanRunWhileItsOwnRowsAreBeingRead(t *testing.T) {
+	const query = `SELECT value FROM json_each(?)`
+	var got []string
+	ct.OK(t, ct.OpenDB(t, t.TempDir()).Write(t.Context(), func(tx *sql.Tx) error {
+		outer := ct.Must(tx.QueryContext(t.Context(), query, `["a","b"]`))
+		defer outer.Close()
+		for value := ""; outer.Next(); {
+			ct.OK(t, outer.Scan(&value))
+			got = append(append(got, value), ct.Must(database.All(t.Context(), tx, database.OneColumn[string], query, `["c"]`))...)
+		}
+		return outer.Err()
+	}))
+	ct.Equal(t, "values", got, []string{"a", "c", "b", "c"})
 }

@@ -50,7 +50,11 @@ func OpenPostgres(ctx context.Context, url, name string, migrations fs.FS) (*DB,
 // pool lets the URL override its settings.
 func (db *DB) pool(size int, settings map[string]string) *sql.DB {
 	config := db.server.Copy()
-	config.RuntimeParams = map[string]string{"application_name": "farpulse", "jit": "off", "default_transaction_isolation": "read committed"}
+	config.RuntimeParams = map[string]string{
+		"application_name": "farpulse", "default_transaction_isolation": "read committed",
+		// A plan that was made while a table was empty would go on reading all of it.
+		"enable_seqscan": "off", "jit": "off",
+	}
 	maps.Copy(config.RuntimeParams, settings)
 	maps.Copy(config.RuntimeParams, db.server.RuntimeParams)
 	pool := sql.OpenDB(connector{stdlib.GetConnector(*config), func(conn driver.Conn) driver.Conn { return postgresConn{conn.(*stdlib.Conn)} }})

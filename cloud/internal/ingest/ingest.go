@@ -25,7 +25,9 @@ const (
 	maxBatchMessages = 1024 // within wire.MaxAckEntries
 	maxBatchBytes    = 2 << 20
 	// shortQueueMessages may gather during one commit without any delay to speak of.
-	shortQueueMessages = 64
+	shortQueueMessages = 256
+	// A commit costs as much as dozens of messages, so the next waits until this time has passed, or this many have gathered.
+	commitEvery, worthACommit = 50 * time.Millisecond, 128
 )
 
 // outcome is what became of a message, as the metrics name it.
@@ -123,8 +125,16 @@ func (in *Ingester) Run(ctx context.Context) {
 		select {
 		case <-ctx.Done():
 		case first := <-in.queue:
+			began := time.Now()
 			in.process(ctx, in.fillBatch(first))
+			in.gather(began)
 		}
+	}
+}
+
+func (in *Ingester) gather(lastCommit time.Time) {
+	for len(in.queue) < worthACommit && time.Since(lastCommit) < commitEvery {
+		time.Sleep(commitEvery / 10)
 	}
 }
 

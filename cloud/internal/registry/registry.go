@@ -35,9 +35,9 @@ type Registry struct {
 	// SilentAfter takes the place of the presets' duration for a silent device. Set it before any use.
 	SilentAfter time.Duration
 
-	db    *database.DB
-	now   func() time.Time
-	zones sync.Map
+	db             *database.DB
+	now            func() time.Time
+	zones, presets sync.Map
 }
 
 // New gives the registry in the main database.

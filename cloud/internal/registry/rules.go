@@ -58,12 +58,16 @@ func (o *Overrides) Normalise() (err error) {
 	return nil
 }
 
-// RulesFor gives the preset, as changed by the site and then by the person.
+// RulesFor gives the preset, as changed by the site and then by the person. The caller must not change it.
 // A device with nobody still reports whoever it finds in danger, but misses no one.
 func (r *Registry) RulesFor(device Device, assignment Assignment) []rules.Rule {
-	set := assignment.Rules.Apply(device.Site.Rules.Apply(r.Preset(device.Setting)))
+	preset, known := r.presets.Load(device.Setting)
+	if !known {
+		preset, _ = r.presets.LoadOrStore(device.Setting, slices.Clip(r.Preset(device.Setting)))
+	}
+	set := assignment.Rules.Apply(device.Site.Rules.Apply(preset.([]rules.Rule)))
 	if assignment.PersonID == "" {
-		return slices.DeleteFunc(set, func(rule rules.Rule) bool { return rule.Metric == rules.Absent })
+		return slices.DeleteFunc(slices.Clone(set), func(rule rules.Rule) bool { return rule.Metric == rules.Absent })
 	}
 	return set
 }
