@@ -191,8 +191,8 @@ func TestPagesNeverHideAnUnresolvedAlert(t *testing.T) {
 
 func TestANewBootGoesOnFromTheLatestOneAndNotFromABacklog(t *testing.T) {
 	l := start(t)
-	l.send(1040, l.boot("live", 1000, wire.OriginLive).Pulse(40, 150))
-	l.send(1041, l.boot("old", 0, wire.OriginLive).Pulse(5, 70))
-	l.send(1071, l.boot("next", 1041, wire.OriginLive).Pulse(30, 150))
-	ct.Equal(t, "alerts", len(l.alerts()), 1)
+	l.judge(4600, packed(l.boot("live", 3600, wire.OriginLive).Empty(1000), 1))
+	l.judge(4601, l.boot("old", 0, wire.OriginLive).Pulse(5, 70))
+	l.judge(5500, packed(l.boot("next", 4660, wire.OriginLive).Empty(840), 1))
+	l.expect("out_of_bed open 5460")
 }

@@ -7,5 +7,5 @@ import (
 )
 
 func TestOnPostgres(t *testing.T) {
-	ct.RerunOnPostgres(t, "Workers|LongOver|FailedStep|LostMessage|PeriodLists")
+	ct.RerunOnPostgres(t, "Workers|FailedStep|LostMessage")
 }

@@ -1,6 +1,7 @@
 package alert_test
 
 import (
+	"context"
 	"database/sql"
 	"encoding/json"
 	"fmt"
@@ -28,6 +29,13 @@ type workers struct {
 	all []*core.Core
 }
 
+// noSeries takes readings and keeps none, which no alert waits for.
+type noSeries struct{ series.Store }
+
+func (noSeries) Write(context.Context, registry.Org, series.Batch) error { return nil }
+
+func (noSeries) Close() error { return nil }
+
 func startWorkers(t *testing.T) *workers {
 	if !ct.OnPostgres() {
 		t.Skip("TestOnPostgres runs it")
@@ -36,7 +44,7 @@ func startWorkers(t *testing.T) *workers {
 	l := &timeline{T: t, webhook: ct.NewReceiver(t), ntfy: ct.NewReceiver(t)}
 	w, url := &workers{l, make([]*core.Core, 3)}, ct.PostgresOf(t, t.TempDir())+"&application_name="+t.Name()
 	w.atOnce(func(i int, _ *core.Core) error {
-		w.all[i] = core.OpenPostgres(t, url, ct.Must(series.OpenSQLite(t.Context(), t.TempDir())), &l.clock, nil)
+		w.all[i] = core.OpenPostgres(t, url, noSeries{}, &l.clock, nil)
 		return nil
 	})
 	l.Core, l.listeningSince = w.all[0], ct.At(0)

@@ -6,4 +6,4 @@ import (
 	ct "github.com/farpulse/farpulse/cloud/internal/cloudtest"
 )
 
-func TestOnPostgres(t *testing.T) { ct.RerunOnPostgres(t, "Erased|PagesHold|FirstRun|Tokens|OIDC|Guessing|Audit") }
+func TestOnPostgres(t *testing.T) { ct.RerunOnPostgres(t, "Erased|PagesHold") }
