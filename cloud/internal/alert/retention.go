@@ -21,7 +21,7 @@ func (e *Engine) Expire(ctx context.Context, org registry.Org, from, before time
 		if len(ids) == 0 {
 			return err
 		}
-		err = e.DB.Write(ctx, func(tx *sql.Tx) error {
+		err = e.DB.WriteIn(ctx, database.After("retention"), func(tx *sql.Tx) error {
 			return database.Each(ctx, tx, `DELETE FROM alerts WHERE id = ?`, ids, func(id *string) []any { return []any{*id} })
 		})
 		if err != nil {
@@ -44,7 +44,7 @@ func (e *Engine) ForgetBoots(ctx context.Context, device registry.Device, before
 	if len(boots) == 0 {
 		return err
 	}
-	return e.DB.Write(ctx, func(tx *sql.Tx) error {
+	return e.DB.WriteIn(ctx, database.After("retention"), func(tx *sql.Tx) error {
 		return database.Each(ctx, tx, `DELETE FROM streams WHERE device_id = ? AND boot = ?`, boots, func(b *boot) []any { return []any{device.ID, b.name} })
 	})
 }

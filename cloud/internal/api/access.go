@@ -116,15 +116,16 @@ func (s *Server) throttled(c *fiber.Ctx, name string, attempt func() error) erro
 	}
 	err := attempt()
 	if err == nil {
-		s.throttle.Forgive(name, s.addressOf(c))
+		err = s.Accounts.Forgive(s.ctx, name, s.addressOf(c))
 	}
 	return err
 }
 
 func (s *Server) countAttempt(c *fiber.Ctx, name string) error {
-	waitS := math.Ceil(s.throttle.Attempt(name, s.addressOf(c), s.Now()).Seconds())
+	wait, err := s.Accounts.Attempt(s.ctx, name, s.addressOf(c))
+	waitS := math.Ceil(wait.Seconds())
 	if waitS == 0 {
-		return nil
+		return err
 	}
 	c.Set(fiber.HeaderRetryAfter, fmt.Sprint(waitS))
 	return fiber.NewError(http.StatusTooManyRequests, fmt.Sprintf("too many attempts; try again in %g s", waitS))

@@ -84,7 +84,6 @@ type Server struct {
 	app *fiber.App
 	// ctx ends with the server, and with it every query and stream.
 	ctx        context.Context
-	throttle   account.Throttle
 	mailing    errgroup.Group
 	trying     *semaphore.Weighted
 	complaints rate.Sometimes

@@ -33,7 +33,7 @@ type Flag struct {
 
 // RaiseFlags adds to those that stand. It ignores unknown devices.
 func (r *Registry) RaiseFlags(ctx context.Context, flags []Flag) error {
-	return r.db.Write(ctx, func(tx *sql.Tx) error {
+	return r.db.WriteIn(ctx, database.After("flags"), func(tx *sql.Tx) error {
 		if _, err := tx.ExecContext(ctx, `DELETE FROM device_flags WHERE last_at < ?`, r.now().Add(-flagLasts).UnixMilli()); err != nil {
 			return err
 		}
