@@ -113,8 +113,10 @@ func (c *cloud) fitCircle() (fitted ring, ok bool) {
 		}
 		zz, xx, yy = zz-step, xx-step, yy-step
 	}
-	off := scaled(complex(zx*yy-zy*xy, zy*xx-zx*xy), 1/(xx*yy-xy*xy))
-	if !(cmplx.Abs(off) < farthestCentre) {
+	// On a line the minor is no more than rounding.
+	minor := xx*yy - xy*xy
+	off := scaled(complex(zx*yy-zy*xy, zy*xx-zx*xy), 1/minor)
+	if !(minor > 1e-12 && cmplx.Abs(off) < farthestCentre) {
 		return ring{}, false
 	}
 	return c.around(c.mean + scaled(off, size)), true
