@@ -8,3 +8,5 @@ require (
 	github.com/pelletier/go-toml/v2 v2.4.3
 	golang.org/x/text v0.45.0
 )
+
+require golang.org/x/sys v0.1.0 // indirect

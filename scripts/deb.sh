@@ -47,6 +47,7 @@ else
 	put 644 "$folder/libonnxruntime.so.1" usr/lib/farpulse/libonnxruntime.so.1
 	put 644 "$folder/licences/onnxruntime.txt" "$docs/licences/onnxruntime.txt"
 	cp -R "$folder/dashboards" "$root/$docs"
+	install -D -m 644 -t "$root/$docs/deploy/cluster" deploy/cluster/*
 	glibc=$(grep -aohE 'GLIBC_2\.[0-9]+' "$folder/$package" "$folder/libonnxruntime.so.1" | sort -V | tail -n 1)
 fi
 

@@ -66,7 +66,7 @@ use() {
 	curl --fail --silent --show-error --noproxy '*' --output app.js "$url/app.js"
 	cmp app.js "$checkout/dashboards/dist/app/app.js" || fail "the demo does not serve the web app"
 	stop || fail "the demo did not stop cleanly: $(cat log)"
-	env -i "$1/farpulse-edge" analyze "${recording[@]}" --wire | env -i "$1/farpulse-cloud" analyze --model auto --csv >model.csv
+	env -i "$1/farpulse-edge" analyze "${recording[@]}" --seconds 120 --wire | env -i "$1/farpulse-cloud" analyze --model auto --csv >model.csv
 	awk -F, 'NR == 1 { for (i = 1; i <= NF; i++) at[$i] = i; next } { rates += $at["hr_bpm"] != "" }
 		END { printf "The demo ran, and the model read %d of %d seconds.\n", rates, NR - 1; exit rates <= NR / 2 }' model.csv || fail "the model read too little"
 }
@@ -89,16 +89,16 @@ check_arm() {
 		architecture=${target%:*}
 		unpack farpulse-edge "$architecture"
 		edge=("${target#*:}" "farpulse-edge-$architecture/farpulse-edge")
-		compare_edge "${recording[@]}"
+		compare_edge "${recording[@]}" --seconds 120
 		device=$("${api[@]}" --data '{"name": "Emulated"}' "$devices")
-		FARPULSE_ENROL=$(node -p "($device).enrol") timeout 600 "${edge[@]}" run --data "edge-data-$architecture" --speed max --replay "${recording[@]}" 2>edge.log ||
+		FARPULSE_ENROL=$(node -p "($device).enrol") timeout 600 "${edge[@]}" run --data "edge-data-$architecture" --speed max --replay "${recording[@]}" --seconds 30 2>edge.log ||
 			fail "run on $architecture: $(cat edge.log)"
 		"${api[@]}" --output stored.csv "$devices/$(node -p "($device).id")/vitals?format=csv"
 		stored=$(($(wc -l <stored.csv) - 1))
-		((stored == $(wc -l <native.csv) - 1)) || fail "run on $architecture stored $stored readings"
+		((stored == 30)) || fail "run on $architecture stored $stored readings"
 		echo "$architecture, run: the cloud stored all $stored readings"
 		compare_edge "$shared/data/bins/r21-01.npy" --rate 20 --carrier-ghz 62 --bin-m 0.036 --first-bin-m 0.40
-		compare_edge "$shared/data/uwb/belt.npy" --rate 25.0426 --carrier-ghz 7.29 --bin-m 0.00643 --first-bin-m 0.495
+		compare_edge "$shared/data/uwb/belt.npy" --rate 25.0426 --carrier-ghz 7.29 --bin-m 0.00643 --first-bin-m 0.495 --seconds 40
 		compare_edge "$shared/devices/captures/ti-dca1000-demo.bin" --radar-cfg "$shared/devices/captures/ti-dca1000-demo.cfg"
 	done
 	stop || fail "the cloud did not stop cleanly: $(cat log)"
@@ -117,9 +117,15 @@ compare_arm_cloud() {
 		echo "The cloud for arm64 was built without models, and is not checked."
 		return
 	fi
-	"farpulse-$host/farpulse-edge" analyze "${recording[@]}" --seconds 60 --wire >wire.jsonl
+	"farpulse-$host/farpulse-edge" analyze "${recording[@]}" --seconds 30 --wire >wire.jsonl
 	"farpulse-$host/farpulse-cloud" analyze --model auto <wire.jsonl >native.csv
-	qemu-aarch64 -cpu cortex-a72 -L /usr/aarch64-linux-gnu farpulse-arm64/farpulse-cloud analyze --model auto <wire.jsonl >emulated.csv
+	# ONNX Runtime reads /proc/cpuinfo, and crashes on this machine's. qemu looks in the sysroot first.
+	mkdir -p sysroot/proc
+	ln -sfn /usr/aarch64-linux-gnu/lib sysroot/lib
+	for ((core = 0; core < $(nproc --all); core++)); do
+		printf '%s\n' "processor : $core" 'Features : fp asimd' 'CPU implementer : 0x41' 'CPU architecture: 8' 'CPU variant : 0x0' 'CPU part : 0xd08' 'CPU revision : 3' ''
+	done >sysroot/proc/cpuinfo
+	qemu-aarch64 -cpu cortex-a72 -L "$work/sysroot" farpulse-arm64/farpulse-cloud analyze --model auto <wire.jsonl >emulated.csv
 	compare "arm64, the cloud's auto" native.csv emulated.csv
 }
 

@@ -54,8 +54,7 @@ whole() {
 	compiler=$2
 	[ "$1" != "$host" ] || compiler=$(go env CC)
 	mv "$work/farpulse-edge_${version}_linux_$1" "$folder"
-	cp -R deploy/cloud "$folder/deploy"
-	[ ! -d deploy/cluster ] || cp -R deploy/cluster "$folder/deploy"
+	cp -R deploy/cloud deploy/cluster "$folder/deploy"
 	mkdir "$folder/dashboards"
 	cp -R dashboards/grafana "$folder/dashboards"
 	if command -v "${compiler%% *}" >/dev/null; then

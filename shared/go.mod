@@ -7,3 +7,5 @@ require (
 	github.com/tphakala/simd v1.16.0
 	gonum.org/v1/gonum v0.17.0
 )
+
+require golang.org/x/sys v0.47.0 // indirect
