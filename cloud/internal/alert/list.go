@@ -32,7 +32,7 @@ const lastsUntil = `CASE WHEN kind = '` + string(rules.DriverFatigue) + `' THEN 
 
 // selected is the condition of a filter, with its arguments as ?1 to ?6.
 const selected = `org_id = ?1 AND ?2 IN ('', setting) AND (?3 IS NULL OR person_id IN (SELECT value FROM json_each(?3)))
-	AND (resolved_at IS NULL OR NOT ?4) AND (?5 IS NULL OR coalesce(` + lastsUntil + `, ?5) >= ?5) AND (?6 IS NULL OR opened_at < ?6)`
+	AND (resolved_at IS NULL OR NOT ?4) AND (?5 IS NULL OR coalesce(` + lastsUntil + `, ?5) >= ?5) AND opened_at < coalesce(?6, 9000000000000000000)`
 
 func (f Filter) args(org registry.Org, more ...any) []any {
 	return append([]any{org, f.Setting, database.AsJSON(f.People), f.Active, database.AsTime(f.From), database.AsTime(f.To)}, more...)
