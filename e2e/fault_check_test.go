@@ -2,7 +2,6 @@ package e2e
 
 import (
 	"fmt"
-	"maps"
 	"net/http"
 	"slices"
 	"time"
@@ -11,20 +10,31 @@ import (
 	"github.com/farpulse/farpulse/testkit"
 )
 
+// killCostS is how many of its last readings an edge in real time may lose to a kill: one, and a margin for a busy machine.
+const killCostS = 3
+
 // dueAlert is an episode of a script, on a device's clock.
 type dueAlert struct {
 	device   string
 	kind     rules.Kind
 	from, to time.Time
+	// optional is one that began among the readings which a kill cost.
+	optional bool
+}
+
+// audit is what the stored readings come to.
+type audit struct {
+	due []dueAlert
+	// unspooled counts the readings that were measured just before a kill and never stored.
+	readings, pieces, unspooled int
 }
 
 func (r *faultRun) check(stored store) {
-	var due []dueAlert
-	readings := 0
+	var sum audit
 	for _, e := range r.all {
-		rows, pieces := stored(e.ID)
-		due, readings = append(due, r.checkDevice(e, rows, pieces)...), readings+len(rows)
+		r.checkDevice(e, stored, &sum)
 	}
+	due := sum.due
 	var troubles []string
 	for deadline := time.Now().Add(testkit.Patience); ; time.Sleep(time.Second) {
 		if troubles = r.troublesOfAlerts(due); len(troubles) == 0 || time.Now().After(deadline) {
@@ -34,62 +44,70 @@ func (r *faultRun) check(stored store) {
 	for _, trouble := range troubles {
 		r.t.Error(trouble)
 	}
-	r.t.Logf("checked %d readings and %d alerts of %d devices", readings, len(due), len(r.all))
+	r.t.Logf("checked %d readings and %d alerts of %d devices; kills in real time cost %d readings", sum.readings, len(due), len(r.all), sum.unspooled)
 }
 
-// checkDevice holds each boot's rows against the script, and gives the alerts that they call for.
-func (r *faultRun) checkDevice(e *faultedEdge, rows []storedRow, pieces int) (due []dueAlert) {
-	byBoot := map[string][]storedRow{}
+func (r *faultRun) checkDevice(e *faultedEdge, stored store, sum *audit) {
+	rows, pieces := stored(e.ID)
+	if len(rows) == 0 {
+		r.t.Errorf("%s has no reading", e.ID)
+		return
+	}
+	byBoot, longestS := map[string][]storedRow{}, int64(0)
 	for _, row := range rows {
-		byBoot[row.Boot] = append(byBoot[row.Boot], row)
+		byBoot[row.Boot], longestS = append(byBoot[row.Boot], row), max(longestS, row.TimeS)
 	}
-	want, lengths := r.sources.replayed, e.spooled
-	if lengths != nil {
-		want = r.sources.simulate(r.t, r.rules, slices.Max(slices.Collect(maps.Values(lengths))))
-	} else if len(rows) > 0 {
-		lengths = map[string]int{rows[0].Boot: len(want.seconds)}
+	want, boots := r.sources.replayed, map[string]bootEnd{rows[0].Boot: {measured: len(r.sources.replayed.seconds)}}
+	if e.boots != nil {
+		want, boots = r.sources.simulate(r.t, r.rules, int(longestS)), e.boots
 	}
-	wantRows, wantPieces := 0, 0
-	for boot, length := range lengths {
-		wantRows += length
-		for _, second := range want.seconds[:length] {
-			wantPieces += len(second.Phase)
-		}
-		if own := byBoot[boot]; r.checkBoot(e.ID+"/"+boot, own, want, length) && length > 0 {
-			due = append(due, want.alertsDue(e.ID, own[0].Time.Add(-time.Second), int64(length))...)
+	before := *sum
+	for boot, end := range boots {
+		if err := sum.add(e, byBoot[boot], want, end); err != nil {
+			r.t.Errorf("%s, boot %s: %v", e.ID, boot, err)
 		}
 	}
-	if !e.sendsPhase() {
-		wantPieces = 0
+	wantRows, wantPieces := sum.readings-before.readings, sum.pieces-before.pieces
+	if served := len(e.readings()); len(rows) != wantRows || served != wantRows || pieces != wantPieces {
+		r.t.Errorf("%s should have %d readings and %d pieces of phase; the store has %d and %d, and the API %d readings", e.ID, wantRows, wantPieces, len(rows), pieces, served)
 	}
-	if served := len(e.readings()); len(rows) == 0 || len(rows) != wantRows || served != wantRows || pieces != wantPieces {
-		r.t.Errorf("%s spooled %d readings and %d pieces of phase; the store has %d and %d, and the API %d readings", e.ID, wantRows, wantPieces, len(rows), pieces, served)
-	}
-	return due
 }
 
-func (r *faultRun) checkBoot(name string, rows []storedRow, want script, length int) bool {
-	for i, row := range rows[:min(length, len(rows))] {
-		cells, wanted := row.CSVCells(), want.seconds[i].Readings[0].CSVCells()
-		if !slices.Equal(cells, wanted) || row.Time.Sub(rows[0].Time) != time.Duration(i)*time.Second {
-			r.t.Errorf("%s: row %d is %v, %v after the first; analyze gives %v", name, i+1, cells, row.Time.Sub(rows[0].Time), wanted)
-			return false
-		}
-	}
-	if len(rows) != length {
-		r.t.Errorf("%s: %d readings were spooled, and %d are stored", name, length, len(rows))
-	}
-	return len(rows) == length
-}
-
-func (s script) alertsDue(device string, start time.Time, lengthS int64) (due []dueAlert) {
+// add holds one boot's rows against the script, and notes the alerts that they call for.
+func (a *audit) add(e *faultedEdge, rows []storedRow, want script, end bootEnd) error {
+	var start time.Time
 	at := func(timeS int64) time.Time { return start.Add(time.Duration(timeS) * time.Second) }
-	for _, e := range s.episodes {
-		if e.fromS <= lengthS {
-			due = append(due, dueAlert{device, e.kind, at(e.fromS), at(min(e.toS, lengthS))})
+	// No second up to wholeS is missing.
+	var wholeS, lastS int64
+	for i, row := range rows {
+		if i == 0 {
+			start = row.Time.Add(-time.Duration(row.TimeS) * time.Second)
+		}
+		if row.TimeS <= lastS || row.TimeS > int64(len(want.seconds)) || !row.Time.Equal(at(row.TimeS)) {
+			return fmt.Errorf("second %d is stored after second %d, and %v after the start", row.TimeS, lastS, row.Time.Sub(start))
+		}
+		second := want.seconds[row.TimeS-1]
+		if cells, wanted := row.CSVCells(), second.Readings[0].CSVCells(); !slices.Equal(cells, wanted) {
+			return fmt.Errorf("the store has %v, and analyze gives %v", cells, wanted)
+		}
+		if lastS = row.TimeS; lastS == int64(i+1) {
+			wholeS = lastS
+		}
+		if a.readings++; e.sendsPhase() {
+			a.pieces += len(second.Phase)
 		}
 	}
-	return due
+	for _, episode := range want.episodes {
+		if episode.fromS <= lastS {
+			a.due = append(a.due, dueAlert{e.ID, episode.kind, at(episode.fromS), at(min(episode.toS, lastS)), episode.fromS > wholeS})
+		}
+	}
+	measured := max(int64(end.measured), lastS)
+	a.unspooled += int(measured) - len(rows)
+	if wholeS < measured && (!end.killed || wholeS < measured-killCostS) {
+		return fmt.Errorf("second %d is missing; %d of %d are stored", wholeS+1, len(rows), measured)
+	}
+	return nil
 }
 
 // troublesOfAlerts wants one alert for each episode and no other, and each posted to both webhooks.
@@ -114,10 +132,10 @@ func (r *faultRun) troublesOfAlerts(due []dueAlert) (troubles []string) {
 		i := slices.IndexFunc(alerts, func(a storedAlert) bool {
 			return a.DeviceID == d.device && a.Kind == d.kind && !a.OpenedAt.Before(d.from) && !a.OpenedAt.After(d.to)
 		})
-		if i < 0 {
-			troubles = append(troubles, fmt.Sprintf("%s has no %s from %v to %v", d.device, d.kind, d.from.UTC(), d.to.UTC()))
-		} else {
+		if i >= 0 {
 			alerts = slices.Delete(alerts, i, i+1)
+		} else if !d.optional {
+			troubles = append(troubles, fmt.Sprintf("%s has no %s from %v to %v", d.device, d.kind, d.from.UTC(), d.to.UTC()))
 		}
 	}
 	for _, a := range alerts {

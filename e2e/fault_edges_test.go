@@ -1,9 +1,12 @@
 package e2e
 
 import (
+	"io"
 	"net/http"
 	"regexp"
 	"slices"
+	"strconv"
+	"syscall"
 
 	"github.com/farpulse/farpulse/testkit"
 )
@@ -15,9 +18,15 @@ type faultedEdge struct {
 	device
 	flags   []string
 	process *testkit.Process
-	// spooled is nil for a replay, which carries on after a kill. A simulation starts a
-	// new stream each time, and this has how many readings each boot had spooled.
-	spooled map[string]int
+	// boots is nil for a replay, which carries on after a kill. An edge in real time starts a new stream
+	// each time, and this has how many readings each had measured, by the metrics at metricsAddr.
+	boots       map[string]bootEnd
+	metricsAddr string
+}
+
+type bootEnd struct {
+	measured int
+	killed   bool
 }
 
 func (r *faultRun) addEdge(flags ...string) *faultedEdge {
@@ -36,10 +45,11 @@ func (r *faultRun) startReplay(mode string) *faultedEdge {
 	return e
 }
 
-func (r *faultRun) startSimulation() *faultedEdge {
+func (r *faultRun) startInRealTime(flags ...string) *faultedEdge {
 	r.t.Helper()
-	e := r.addEdge(r.sources.simulation...)
-	e.spooled = map[string]int{}
+	metricsAddr := testkit.FreeAddr(r.t)
+	e := r.addEdge(slices.Concat(r.sources.simulation, flags, []string{"--metrics", metricsAddr})...)
+	e.boots, e.metricsAddr = map[string]bootEnd{}, metricsAddr
 	e.start()
 	return e
 }
@@ -56,46 +66,53 @@ func (e *faultedEdge) wantExit(codes ...int) {
 	}
 }
 
-// noteSpool asks a simulation's stopped spool how much it has ever taken, and puts the increase down to the last boot.
-func (e *faultedEdge) noteSpool() {
-	t := e.cloud.t
-	t.Helper()
-	boot := regexp.MustCompile(`boot=(\w+)`).FindStringSubmatch(e.process.Output())
-	if e.spooled == nil || boot == nil {
-		return
+// measured is 0 for an edge that does not listen yet.
+func (e *faultedEdge) measured() (readings int) {
+	client := http.Client{Timeout: testkit.Patience}
+	response, err := client.Get("http://" + e.metricsAddr + "/metrics")
+	if err != nil {
+		return 0
 	}
-	printed, err := command(edgeProgram, "spool", "--data", e.dir).Output()
-	must(t, err)
-	status := decode[struct{ Messages, Stored, Rejected int }](t, printed)
-	added := status.Messages + status.Stored + status.Rejected
-	for _, count := range e.spooled {
-		added -= count
+	defer response.Body.Close()
+	text, err := io.ReadAll(response.Body)
+	must(e.cloud.t, err)
+	for _, sample := range regexp.MustCompile(`(?m)^farpulse_edge_readings_total\S* (\d+)$`).FindAllSubmatch(text, -1) {
+		count, _ := strconv.Atoi(string(sample[1])) // digits
+		readings += count
 	}
-	e.spooled[boot[1]] = added
+	return readings
+}
+
+func (e *faultedEdge) noteBoot(end bootEnd) {
+	if boot := regexp.MustCompile(`boot=(\w+)`).FindStringSubmatch(e.process.Output()); boot != nil && e.boots != nil {
+		e.boots[boot[1]] = end
+	}
 }
 
 func (e *faultedEdge) kill() {
 	e.cloud.t.Helper()
+	end := bootEnd{killed: true}
+	if e.boots != nil {
+		end.measured = e.measured()
+	}
 	e.process.Kill()
 	e.wantExit(0, -1)
+	e.noteBoot(end)
 }
 
-func (e *faultedEdge) restart() {
-	e.cloud.t.Helper()
-	e.noteSpool()
-	e.start()
-}
-
-// finish returns once the edge says that the cloud has everything.
+// finish returns once the edge says that the cloud has everything. An edge in real time is stopped, and then run for one more second.
 func (e *faultedEdge) finish() {
 	e.cloud.t.Helper()
-	if e.spooled != nil {
-		e.kill()
-		e.flags = append(slices.Clone(e.flags), "--seconds", "1")
-		e.restart()
+	if e.boots != nil {
+		var end bootEnd
+		e.process.Await("a reading", func() bool { end.measured = e.measured(); return end.measured > 0 })
+		e.process.Signal(syscall.SIGTERM)
+		e.wantExit(0)
+		e.noteBoot(end)
+		e.process = e.run(append(slices.Clone(e.flags), "--seconds", "1")...)
 	}
 	e.wantExit(0)
-	e.noteSpool()
+	e.noteBoot(bootEnd{measured: 1})
 }
 
 // tend gives a new device to each replay that has ended, so that enrolment meets faults too.

@@ -16,7 +16,7 @@ import (
 )
 
 var (
-	faultCount = flag.Int("faults", 8, "how many faults TestFaults deals to each kind of cloud")
+	faultCount = flag.Int("faults", 9, "how many faults TestFaults deals to each kind of cloud")
 	faultSeed  = flag.Uint64("fault-seed", 1, "the seed of its faults and of its simulated sleeper")
 )
 
@@ -123,15 +123,22 @@ func (r *faultRun) addProxy(between, server string, watch func(*packets.PublishP
 func (r *faultRun) startEdges() {
 	r.sources = makeSources(r.t, r.rules, *faultSeed)
 	r.traffic.follow(r.sources)
-	r.edges = []*faultedEdge{r.startSimulation(), r.startReplay("phase"), r.startReplay("vitals")}
-	for i, name := range []string{"the real-time edge", "the edge in phase mode", "the edge in vitals mode"} {
-		r.faults = append(r.faults, fault{name: "kill " + name, strike: func() { r.edges[i].kill() }, heal: func() { r.edges[i].restart() }, target: i})
+	r.edges = []*faultedEdge{r.startInRealTime(), r.startReplay("phase"), r.startReplay("vitals")}
+	for i, name := range []string{"the edge in real time", "the replay with phase", "the replay of vitals"} {
+		r.faults = append(r.faults, fault{name: "kill " + name, strike: func() { r.edges[i].kill() }, heal: func() { r.edges[i].start() }, target: i})
 	}
 }
 
 // deal takes the faults from a shuffled deck, so that each kind comes equally often.
 func (r *faultRun) deal(count int) {
+	// The kills lie on top, so that a short run has them all.
 	var deck []fault
+	for _, f := range r.faults {
+		if _, isLink := f.target.(*proxy); !isLink {
+			deck = append(deck, f)
+		}
+	}
+	r.chance.Shuffle(len(deck), func(i, j int) { deck[i], deck[j] = deck[j], deck[i] })
 	cues, inFlight := map[cue]int{}, 0
 	for dealt, round := 0, 1; dealt < count; round++ {
 		for len(deck) < 2 {
@@ -147,7 +154,7 @@ func (r *faultRun) deal(count int) {
 			lasts = longFault
 		}
 		moment := []cue{onReading, onDecidingReading, onPost}[round%3]
-		if r.play(hand, moment, lasts) > 0 || moment == onPost {
+		if r.play(hand, moment, lasts) {
 			inFlight += len(hand)
 		}
 		cues[moment] += len(hand)
@@ -159,15 +166,15 @@ func (r *faultRun) deal(count int) {
 			hits[m] += p.hitsOf(m)
 		}
 	}
-	r.t.Logf("seed %d: %d faults, %d with a message or a post unanswered; their cues: %v; messages hit: %v", *faultSeed, count, inFlight, cues, hits)
+	r.t.Logf("seed %d: %d faults, %d while their cue was unanswered; their cues: %v; messages hit: %v", *faultSeed, count, inFlight, cues, hits)
 }
 
-// play gives how many messages were in flight when the faults struck.
-func (r *faultRun) play(hand []fault, moment cue, lasts time.Duration) (inFlight int) {
+// play reports whether the cue was still unanswered when the faults struck.
+func (r *faultRun) play(hand []fault, moment cue, lasts time.Duration) (inFlight bool) {
 	r.await(onAcknowledgement)()
 	struck := r.await(moment)
 	time.Sleep(time.Duration(r.chance.Int64N(int64(strikeWithin))))
-	inFlight = r.traffic.inFlight()
+	inFlight = moment == onPost || r.traffic.cueIsUnanswered()
 	for _, f := range hand {
 		f.strike()
 		r.t.Logf("%s: %s for %v, on %s", time.Now().Format("15:04:05.000"), f.name, lasts.Round(time.Millisecond), moment)

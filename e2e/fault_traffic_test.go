@@ -32,10 +32,12 @@ type traffic struct {
 
 	mu      sync.Mutex
 	scripts map[wire.Origin]script
-	// unanswered holds the messages that have gone to the broker, and whose acknowledgement has not come back.
-	unanswered, answered map[messageName]bool
-	awaited              cue
-	cued, struck         chan struct{}
+	// answered holds the messages whose acknowledgement has gone back to their edge.
+	answered     map[messageName]bool
+	awaited      cue
+	cued, struck chan struct{}
+	// cuedBy is the message that was the last cue.
+	cuedBy messageName
 	// delivered holds the posts that were answered with 200, by their path.
 	delivered map[string][]post
 }
@@ -58,7 +60,7 @@ type storedAlert struct {
 }
 
 func watchTraffic(t testing.TB) *traffic {
-	w := &traffic{unanswered: map[messageName]bool{}, answered: map[messageName]bool{}, delivered: map[string][]post{}}
+	w := &traffic{answered: map[messageName]bool{}, delivered: map[string][]post{}}
 	server := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
 		var p post
 		if json.NewDecoder(r.Body).Decode(&p) != nil || !w.accept(r.URL.Path, p, t.Context().Done()) {
@@ -93,17 +95,14 @@ func (w *traffic) see(message *packets.PublishPacket) {
 	if _, isData := wire.DeviceOfDataTopic(message.TopicName); isData {
 		data, err := wire.Decode[wire.Data](message.Payload)
 		if name := (messageName{data.Device, data.Boot, data.Seq}); err == nil && !w.answered[name] {
-			w.unanswered[name] = true
-			w.signal(onReading)
-			if slices.ContainsFunc(data.Readings, func(r wire.Reading) bool { return w.scripts[data.Origin].decidesAt(r.TimeS) }) {
-				w.signal(onDecidingReading)
+			decides := slices.ContainsFunc(data.Readings, func(r wire.Reading) bool { return w.scripts[data.Origin].decidesAt(r.TimeS) })
+			if w.signal(onReading) || decides && w.signal(onDecidingReading) {
+				w.cuedBy = name
 			}
 		}
 	} else if ack, err := wire.Decode[wire.Ack](message.Payload); err == nil {
 		for _, seq := range ack.Stored {
-			name := messageName{ack.Device, ack.Boot, seq}
-			w.answered[name] = true
-			delete(w.unanswered, name)
+			w.answered[messageName{ack.Device, ack.Boot, seq}] = true
 			w.signal(onAcknowledgement)
 		}
 	}
@@ -133,10 +132,10 @@ func (w *traffic) expect(moment cue) (cued <-chan struct{}, struck func()) {
 	return w.cued, func() { close(done) }
 }
 
-func (w *traffic) inFlight() int {
+func (w *traffic) cueIsUnanswered() bool {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	return len(w.unanswered)
+	return !w.answered[w.cuedBy]
 }
 
 func (w *traffic) wasTold(path, event, alert string) bool {

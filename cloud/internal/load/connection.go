@@ -23,7 +23,7 @@ const (
 	networkPatience = 20 * time.Second
 	keepAliveS      = 30
 	publishQoS      = 1
-	subscribeQoS    = 1
+	subscribeQoS    = 0
 )
 
 const (
