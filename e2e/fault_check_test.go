@@ -10,9 +10,6 @@ import (
 	"github.com/farpulse/farpulse/testkit"
 )
 
-// killCostS is how many of its last readings an edge in real time may lose to a kill: one, and a margin for a busy machine.
-const killCostS = 3
-
 // dueAlert is an episode of a script, on a device's clock.
 type dueAlert struct {
 	device   string
@@ -24,13 +21,14 @@ type dueAlert struct {
 
 // audit is what the stored readings come to.
 type audit struct {
-	due []dueAlert
-	// unspooled counts the readings that were measured just before a kill and never stored.
-	readings, pieces, unspooled int
+	due              []dueAlert
+	readings, pieces int
+	// mostUnspooled is the most readings that one kill cost, on a metered link and otherwise.
+	mostUnspooled map[bool]int
 }
 
 func (r *faultRun) check(stored store) {
-	var sum audit
+	sum := audit{mostUnspooled: map[bool]int{}}
 	for _, e := range r.all {
 		r.checkDevice(e, stored, &sum)
 	}
@@ -44,7 +42,8 @@ func (r *faultRun) check(stored store) {
 	for _, trouble := range troubles {
 		r.t.Error(trouble)
 	}
-	r.t.Logf("checked %d readings and %d alerts of %d devices; kills in real time cost %d readings", sum.readings, len(due), len(r.all), sum.unspooled)
+	r.t.Logf("checked %d readings and %d alerts of %d devices; a kill cost %d unspooled readings at most, or %d on a metered link",
+		sum.readings, len(due), len(r.all), sum.mostUnspooled[false], sum.mostUnspooled[true])
 }
 
 func (r *faultRun) checkDevice(e *faultedEdge, stored store, sum *audit) {
@@ -103,8 +102,8 @@ func (a *audit) add(e *faultedEdge, rows []storedRow, want script, end bootEnd) 
 		}
 	}
 	measured := max(int64(end.measured), lastS)
-	a.unspooled += int(measured) - len(rows)
-	if wholeS < measured && (!end.killed || wholeS < measured-killCostS) {
+	a.mostUnspooled[e.metered()] = max(a.mostUnspooled[e.metered()], int(measured)-len(rows))
+	if wholeS < measured && (!end.killed || wholeS < measured-e.killCostS()) {
 		return fmt.Errorf("second %d is missing; %d of %d are stored", wholeS+1, len(rows), measured)
 	}
 	return nil

@@ -56,7 +56,18 @@ func (r *faultRun) startInRealTime(flags ...string) *faultedEdge {
 
 func (e *faultedEdge) start() { e.process = e.run(e.flags...) }
 
-func (e *faultedEdge) sendsPhase() bool { return !slices.Contains(e.flags, "vitals") }
+func (e *faultedEdge) metered() bool { return slices.Contains(e.flags, "--metered") }
+
+func (e *faultedEdge) sendsPhase() bool { return !e.metered() && !slices.Contains(e.flags, "vitals") }
+
+// killCostS is how many of its last readings the edge may lose to a kill: those not yet spooled, and a margin for a busy machine.
+func (e *faultedEdge) killCostS() int64 {
+	const unspooledS, bundleS, marginS = 1, 30, 2
+	if e.metered() {
+		return bundleS + marginS
+	}
+	return unspooledS + marginS
+}
 
 // wantExit fails if the edge has ended by itself with an error.
 func (e *faultedEdge) wantExit(codes ...int) {

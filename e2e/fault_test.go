@@ -16,7 +16,7 @@ import (
 )
 
 var (
-	faultCount = flag.Int("faults", 9, "how many faults TestFaults deals to each kind of cloud")
+	faultCount = flag.Int("faults", 10, "how many faults TestFaults deals to each kind of cloud")
 	faultSeed  = flag.Uint64("fault-seed", 1, "the seed of its faults and of its simulated sleeper")
 )
 
@@ -123,8 +123,8 @@ func (r *faultRun) addProxy(between, server string, watch func(*packets.PublishP
 func (r *faultRun) startEdges() {
 	r.sources = makeSources(r.t, r.rules, *faultSeed)
 	r.traffic.follow(r.sources)
-	r.edges = []*faultedEdge{r.startInRealTime(), r.startReplay("phase"), r.startReplay("vitals")}
-	for i, name := range []string{"the edge in real time", "the replay with phase", "the replay of vitals"} {
+	r.edges = []*faultedEdge{r.startInRealTime(), r.startInRealTime("--metered"), r.startReplay("phase"), r.startReplay("vitals")}
+	for i, name := range []string{"the edge in real time", "the metered edge", "the replay with phase", "the replay of vitals"} {
 		r.faults = append(r.faults, fault{name: "kill " + name, strike: func() { r.edges[i].kill() }, heal: func() { r.edges[i].start() }, target: i})
 	}
 }
