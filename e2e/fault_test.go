@@ -95,7 +95,16 @@ func (r *faultRun) startCloud(broker string, flags ...string) {
 	r.cloud = serve(r.t, append(flags, "--public-mqtt", "tcp://"+r.addProxy("edges and broker", broker, r.traffic.see),
 		"--webhook", r.traffic.hookURL+operatorHook, "--allow-network", "127.0.0.1", "--silent-after", "24h")...)
 	kill := fault{name: "kill the cloud", strike: func() { r.cloud.Kill() }, heal: r.cloud.start, rank: 1, target: r.cloud}
-	r.faults = append(r.faults, kill, kill) // it has the most to lose
+	killAtAck := kill
+	killAtAck.name, killAtAck.strike = "kill the cloud as it acknowledges", func() {
+		cued, _ := r.traffic.expect(onAcknowledgement)
+		select {
+		case <-cued:
+		case <-time.After(shortFault): // another fault may hold it back
+		}
+		r.cloud.Kill()
+	}
+	r.faults = append(r.faults, kill, killAtAck)
 
 	add := func(route, body string) string {
 		return decode[struct{ ID string }](r.t, r.cloud.call(http.MethodPost, route, body)).ID
