@@ -66,6 +66,9 @@ func TestALoadIsCountedAndLeavesNothingThatCouldPage(t *testing.T) {
 	if r, a := report.Readings, report.Alerts; r.Sent < 50 || r.Stored != r.Sent || a.Expected != 3 || a.Delivered != 3 || a.Unexpected != 0 || report.Cloud.PeakMB == 0 {
 		t.Errorf("the report is %+v", report)
 	}
+	if seconds := report.Models.ReadS; seconds > 2*report.Readings.Sent/5 {
+		t.Errorf("the one model has read %d s", seconds)
+	}
 	if devices := string(c.call(http.MethodGet, "/devices", "")); strings.Count(devices, `"revoked":true`) != 5 || strings.Count(devices, `"origin":"simulated"`) < 5 {
 		t.Errorf("the devices are %s", devices)
 	}

@@ -71,7 +71,7 @@ func Run(ctx context.Context, options Options) (*Report, error) {
 
 func (r *run) measure(ctx context.Context, webhook string) (err error) {
 	r.log.Printf("Adding %d devices", r.Devices)
-	if err := r.site.create(ctx, webhook, r.Devices); err != nil {
+	if err := r.site.create(ctx, webhook, r.Options); err != nil {
 		return err
 	}
 	if err := r.drive(ctx); err != nil {
@@ -110,7 +110,7 @@ func (r *run) join(ctx context.Context, start func(*device)) error {
 	r.log.Print("Connecting them")
 	for i, enrolment := range r.site.devices {
 		phaseHz := 0
-		if i*r.WithModel%r.Devices < r.WithModel {
+		if r.hasModel(i) {
 			phaseHz = r.PhaseHz
 		}
 		began := time.Now().Truncate(time.Second).Add(time.Duration(i) * time.Second / time.Duration(r.Devices))

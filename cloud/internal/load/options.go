@@ -59,6 +59,9 @@ func (o Options) check() error {
 	}
 }
 
+// hasModel spreads those that have one evenly among the devices.
+func (o Options) hasModel(device int) bool { return device*o.WithModel%o.Devices < o.WithModel }
+
 // mostAlerts lets each device's episode end before its next.
 func (o Options) mostAlerts() int {
 	return o.Devices * max(1, int((o.Duration-episodeLength)/(2*episodeLength)))

@@ -22,7 +22,7 @@ type site struct {
 	devices []wire.Enrolment
 }
 
-func (s *site) create(ctx context.Context, webhook string, devices int) (err error) {
+func (s *site) create(ctx context.Context, webhook string, o Options) (err error) {
 	s.name = "Load test " + time.Now().UTC().Format(time.DateTime)
 	if s.channel, err = s.api.add(ctx, "channels", fields{"name": s.name, "type": "webhook", "url": webhook}); err == nil {
 		err = s.api.call(ctx, http.MethodPost, "channels/"+s.channel+"/test", fields{}, nil)
@@ -42,12 +42,12 @@ func (s *site) create(ctx context.Context, webhook string, devices int) (err err
 	if err := s.api.call(ctx, http.MethodPut, "sites/"+s.id+"/rules", fields{"rules": []fields{quicker}}, nil); err != nil {
 		return err
 	}
-	s.devices = make([]wire.Enrolment, devices)
-	return inParallel(devices, func(i int) error { return s.addDevice(ctx, i) })
+	s.devices = make([]wire.Enrolment, o.Devices)
+	return inParallel(o.Devices, func(i int) error { return s.addDevice(ctx, i, o.hasModel(i)) })
 }
 
 // addDevice finishes its request even if the run is stopped, or the device would be left behind unrevoked.
-func (s *site) addDevice(ctx context.Context, i int) error {
+func (s *site) addDevice(ctx context.Context, i int, hasModel bool) error {
 	var added struct{ Enrol string }
 	err := ctx.Err()
 	if err == nil {
@@ -55,6 +55,9 @@ func (s *site) addDevice(ctx context.Context, i int) error {
 	}
 	if err == nil {
 		s.devices[i], err = wire.ParseEnrolment(added.Enrol)
+	}
+	if err == nil && !hasModel { // or the cloud would count its seconds among those that a model has read
+		err = s.api.call(ctx, http.MethodPatch, "devices/"+s.devices[i].Device, fields{"model": "none"}, nil)
 	}
 	return err
 }
