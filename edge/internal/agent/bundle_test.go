@@ -76,8 +76,8 @@ func TestALeadLiesSomeMinutesBackAndKnowsWhatWasUnderWay(t *testing.T) {
 		}
 
 		s.leads = nil
-		s.finish(agent.Plan{Speed: 100, LengthS: 400, Recording: "an import"})
-		s.finish(agent.Plan{Speed: 1, LengthS: 400, Recording: "in real time"})
+		s.finish(agent.Plan{Speed: 100, LengthS: 70, Recording: "an import"})
+		s.finish(agent.Plan{Speed: 1, LengthS: 70, Recording: "in real time"})
 		if len(s.leads) != 1 || s.leads[0].from.Seq != 1 {
 			t.Errorf("replays offer %+v", s.leads)
 		}

@@ -16,6 +16,7 @@ import (
 
 	"go.etcd.io/bbolt"
 	bolterrors "go.etcd.io/bbolt/errors"
+	"golang.org/x/sys/unix"
 )
 
 // Format is that of the spool's file, a bbolt file with these buckets:
@@ -86,12 +87,18 @@ func openFile(path string, readOnly bool) (f *file, err error) {
 	return f, err
 }
 
-// createFile replaces whatever is at path.
-func createFile(path string) (*file, error) {
-	if err := os.Remove(path); err != nil && !errors.Is(err, fs.ErrNotExist) {
+// createFile replaces whatever is at draft. Its errors name the path that the file is going to have.
+func createFile(draft, path string) (*file, error) {
+	if err := os.Remove(draft); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, err
 	}
-	db, err := bbolt.Open(path, 0o600, nil)
+	db, err := bbolt.Open(draft, 0o600, &bbolt.Options{OpenFile: func(name string, flags int, mode fs.FileMode) (*os.File, error) {
+		fd, err := unix.Open(name, flags|unix.O_CLOEXEC, uint32(mode))
+		if err != nil {
+			return nil, &fs.PathError{Op: "create", Path: name, Err: err}
+		}
+		return os.NewFile(uintptr(fd), path), nil
+	}})
 	if err != nil {
 		return nil, err
 	}

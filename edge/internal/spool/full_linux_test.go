@@ -85,14 +85,12 @@ func TestMemoryIsBoundedWhileTheDiskIsFull(t *testing.T) {
 	appendRange(t, s, stream, 1, 1)
 	check(t, s.Commit())
 	fillDisk(t)
-	large := message(stream, 1).Phase[0]
-	large.BinChanges = make([]wire.BinChange, 8000)
-	for seq := uint64(2); seq <= 100; seq++ {
-		next := message(stream, seq)
-		next.Phase[0] = large
-		check(t, s.Append(stream.Number, []wire.Data{next}))
-	}
-	if got := s.Status(); got.Bytes > 17<<20 || got.DroppedPhase == 0 || got.Messages != 100 || !strings.Contains(string(s.Payload(spool.ID{Boot: "a", Seq: 1})), "phase") {
+	s.LimitMemory(2000)
+	appendRange(t, s, stream, 2, 5)
+	wantWaiting(t, s, "a1 a2- a3- a4 a5")
+	appendRange(t, s, stream, 6, 9)
+	wantWaiting(t, s, "a1 a4- a5- a6- a7- a8- a9-")
+	if got := s.Status(); got.DroppedPhase != 8 || got.DroppedMessages != 2 {
 		t.Errorf("status %+v", got)
 	}
 }

@@ -202,7 +202,7 @@ func (s *Spool) renew(old *file, c change) error {
 // replaceFile writes under another name first, so that a crash cannot leave half of a file.
 func (s *Spool) replaceFile(write func(*file) error) (*file, error) {
 	draft := s.path(draftName)
-	fresh, err := createFile(draft)
+	fresh, err := createFile(draft, s.path(fileName))
 	if err == nil {
 		if err = write(fresh); err == nil {
 			err = os.Rename(draft, s.path(fileName))

@@ -10,7 +10,7 @@ func (s *Spool) shrink() {
 		s.dropWhile(over, stream, 1, stream.Dating.lastUndated())
 	}
 	s.shed(over, func(*stream) uint64 { return 1 })
-	s.shed(func() bool { return s.memoryBytes > maxMemoryBytes }, func(stream *stream) uint64 { return stream.filed + 1 })
+	s.shed(func() bool { return s.memoryBytes > s.memoryLimit }, func(stream *stream) uint64 { return stream.filed + 1 })
 }
 
 func (s *Spool) shed(over func() bool, first func(*stream) uint64) {

@@ -169,7 +169,7 @@ func (s *Spool) Ready() <-chan struct{} { return s.ready }
 func (s *Spool) HasRoom() bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return s.state.counted().Messages == 0 || s.state.Bytes <= s.maxBytes/2 && s.memoryBytes <= maxMemoryBytes/2
+	return s.state.counted().Messages == 0 || s.state.Bytes <= s.maxBytes/2 && s.memoryBytes <= s.memoryLimit/2
 }
 
 // sendable gives the first and last seq of a stream that may go out now.

@@ -48,10 +48,10 @@ type Spool struct {
 	// file is nil while there is none that can be opened.
 	file *file
 	// memory holds the waiting messages that the file does not, and rejected likewise.
-	memory       map[key]entry
-	memoryBytes  int64
-	rejected     map[int64]Rejected
-	unjournalled []key
+	memory                   map[key]entry
+	memoryBytes, memoryLimit int64
+	rejected                 map[int64]Rejected
+	unjournalled             []key
 	// changed says that the state is not the file's, and urgent that it should be soon. freed counts what the file could delete.
 	changed, urgent    bool
 	freed              int
@@ -125,7 +125,7 @@ func (s *Spool) path(name string) string { return filepath.Join(s.dir.Name(), na
 func load(dir string, readOnly bool, log *slog.Logger) (_ *Spool, err error) {
 	s := &Spool{
 		log: log, ready: make(chan struct{}, 1), wake: make(chan struct{}, 1),
-		memory: map[key]entry{}, rejected: map[int64]Rejected{}, committedAt: time.Now(),
+		memory: map[key]entry{}, rejected: map[int64]Rejected{}, committedAt: time.Now(), memoryLimit: maxMemoryBytes,
 	}
 	if s.dir, err = os.Open(dir); err != nil {
 		return nil, err

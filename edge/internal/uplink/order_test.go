@@ -3,8 +3,10 @@ package uplink_test
 import (
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/farpulse/farpulse/edge/internal/spool"
+	"github.com/farpulse/farpulse/edge/internal/uplink"
 	"github.com/farpulse/farpulse/edge/internal/uplink/standin"
 	"github.com/farpulse/farpulse/shared/wire"
 	"github.com/farpulse/farpulse/testkit"
@@ -42,6 +44,7 @@ func TestLiveMessagesGoAheadOfALongBacklogOnly(t *testing.T) {
 			e := newEdge(t, testkit.StartMosquitto(t, "").Addr, story.earlier)
 			e.stream = e.spool.Begin(spool.Stream{Boot: "b"})
 			e.measure(story.present)
+			e.timing = uplink.DefaultTiming()
 			cloud, link := standin.Start(t, e.enrolment, standin.Store), e.uplink()
 			link.Lead(spool.ID{Boot: "b", Seq: story.lead}, []byte(`{"v":1}`))
 			e.run(link)
@@ -67,6 +70,7 @@ func TestABacklogThatIsNotAcknowledgedHoldsUpNoLiveMessage(t *testing.T) {
 		}
 		return standin.Store(data)
 	})
+	e.timing.Resend = time.Second
 	link := e.uplink()
 	link.Lead(spool.ID{Boot: "a", Seq: 301}, nil)
 	e.run(link)

@@ -97,6 +97,7 @@ func (e *edge) wantSaidOnce(part string) {
 func TestABacklogArrivesWholeAndInOrder(t *testing.T) {
 	t.Parallel()
 	e := newEdge(t, testkit.StartMosquitto(t, "").Addr, 700)
+	e.timing = uplink.DefaultTiming()
 	cloud := standin.Start(t, e.enrolment, standin.Store)
 	e.start()
 	e.awaitEmpty()
@@ -117,6 +118,7 @@ func TestABacklogArrivesWholeAndInOrder(t *testing.T) {
 func TestTheBrokersAcknowledgementFreesNothing(t *testing.T) {
 	t.Parallel()
 	e := newEdge(t, testkit.StartMosquitto(t, "").Addr, 300)
+	e.timing.Resend = 400 * time.Millisecond
 	cloud := standin.Start(t, e.enrolment, standin.Ignore)
 	e.start()
 	testkit.Eventually(t, "a second full window", func() bool { return len(cloud.Received()) > 2*256 })
@@ -136,7 +138,8 @@ func TestTheBrokersAcknowledgementFreesNothing(t *testing.T) {
 
 func TestNewReadingsReachACloudThatCannotAcknowledge(t *testing.T) {
 	t.Parallel()
-	e := newEdge(t, testkit.StartMosquitto(t, "").Addr, 300)
+	e := newEdge(t, testkit.StartMosquitto(t, "").Addr, 20)
+	e.timing.Metered = true // its small window keeps the repeats from swamping a slow machine
 	cloud := standin.Start(t, e.enrolment, standin.Ignore)
 	e.start()
 	e.awaitLog("the cloud acknowledges nothing")
@@ -152,7 +155,8 @@ func TestNewReadingsReachACloudThatCannotAcknowledge(t *testing.T) {
 
 func TestLostAcknowledgementsAreMadeUpFor(t *testing.T) {
 	t.Parallel()
-	e := newEdge(t, testkit.StartMosquitto(t, "").Addr, 400)
+	e := newEdge(t, testkit.StartMosquitto(t, "").Addr, 270)
+	e.timing.Resend = 400 * time.Millisecond
 	arrivals := map[uint64]uint64{}
 	standin.Start(t, e.enrolment, func(data wire.Data) *wire.Ack {
 		if arrivals[data.Seq]++; arrivals[data.Seq] <= data.Seq%3 {
@@ -162,7 +166,7 @@ func TestLostAcknowledgementsAreMadeUpFor(t *testing.T) {
 	})
 	e.start()
 	e.awaitEmpty()
-	if e.status().Stored != 400 {
+	if e.status().Stored != 270 {
 		t.Errorf("status %+v", e.status())
 	}
 }

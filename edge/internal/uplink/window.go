@@ -1,6 +1,7 @@
 package uplink
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/farpulse/farpulse/edge/internal/spool"
@@ -20,6 +21,9 @@ type window struct {
 	timeout time.Duration
 	limit   int
 	flights map[spool.ID]flight
+	// firsts holds the number of each message's first flight. An acknowledgement may be that one's,
+	// and to credit a repeat with it would make all that still queue look lost.
+	firsts map[spool.ID]uint64
 	// sends numbers the flights; answered is the latest that was acknowledged.
 	sends, answered uint64
 	// waitingSince is when the cloud last acknowledged, or the wait for it began.
@@ -34,7 +38,7 @@ type flight struct {
 }
 
 func newWindow(timeout time.Duration, limit int) *window {
-	return &window{timeout: timeout, limit: limit, flights: map[spool.ID]flight{}}
+	return &window{timeout: timeout, limit: limit, flights: map[spool.ID]flight{}, firsts: map[spool.ID]uint64{}}
 }
 
 // silence is how long messages have waited without any acknowledgement.
@@ -68,16 +72,19 @@ func (w *window) sent(id spool.ID, now time.Time) {
 	if w.waitingSince.IsZero() {
 		w.waitingSince = now
 	}
-	if len(w.flights) >= 2*maxInFlight { // the spool has dropped them
+	if len(w.firsts) >= 4*maxInFlight { // the spool has dropped them
 		clear(w.flights)
+		clear(w.firsts)
 	}
 	w.sends++
+	w.firsts[id] = cmp.Or(w.firsts[id], w.sends)
 	w.flights[id] = flight{number: w.sends, sent: now}
 }
 
 func (w *window) acknowledged(id spool.ID, now time.Time) {
-	w.answered = max(w.answered, w.flights[id].number)
+	w.answered = max(w.answered, w.firsts[id])
 	delete(w.flights, id)
+	delete(w.firsts, id)
 	w.waitingSince, w.silentRounds = now, 0
 	if len(w.flights) == 0 {
 		w.waitingSince = time.Time{}

@@ -68,6 +68,16 @@ func TestAnOvertakenMessageIsSentAgain(t *testing.T) {
 	l.wantSent(6, 0, 0)
 }
 
+func TestALateAcknowledgementOfARepeatedMessageRepeatsNoOthers(t *testing.T) {
+	l := newTimeline(t)
+	l.wantSent(0, 1, 256)
+	l.ack(1, 2, 2)
+	l.wantSent(1, 257, 257)
+	l.wantSent(5, 1, 1)
+	l.ack(5, 1, 1)
+	l.wantSent(6, 258, 258)
+}
+
 func TestASilentCloudIsProbedAndThenGetsTheBacklogInOrder(t *testing.T) {
 	l := newTimeline(t)
 	l.wantSent(0, 1, 256)
