@@ -46,7 +46,9 @@ func (r *Registry) RaiseFlags(ctx context.Context, flags []Flag) error {
 
 // Flags gives those that stand in an organisation, by device.
 func (r *Registry) Flags(ctx context.Context, org Org) (map[string][]Flag, error) {
-	rows, err := database.All(ctx, r.db.Reader, func(f *Flag) []any { return []any{&f.DeviceID, &f.Kind, database.Time(&f.LastAt), &f.Messages, &f.Detail} },
+	rows, err := database.All(ctx, r.db.Reader, func(f *Flag) []any {
+		return []any{&f.DeviceID, &f.Kind, database.Time(&f.LastAt), &f.Messages, &f.Detail}
+	},
 		`SELECT device_id, kind, last_at, messages, detail FROM device_flags
 		WHERE last_at >= ? AND (SELECT org_id FROM devices WHERE id = device_id) = ? ORDER BY kind`, r.now().Add(-flagLasts).UnixMilli(), org)
 	flags := map[string][]Flag{}
