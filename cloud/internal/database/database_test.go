@@ -59,7 +59,7 @@ func TestAQueryCanRunWhileItsOwnRowsAreBeingRead(t *testing.T) {
 	var got []string
 	ct.OK(t, ct.OpenDB(t, t.TempDir()).Write(t.Context(), func(tx *sql.Tx) error {
 		outer := ct.Must(tx.QueryContext(t.Context(), query, `["a","b"]`))
-		defer outer.Close()
+		defer func() { ct.OK(t, outer.Close()) }()
 		for value := ""; outer.Next(); {
 			ct.OK(t, outer.Scan(&value))
 			got = append(append(got, value), ct.Must(database.All(t.Context(), tx, database.OneColumn[string], query, `["c"]`))...)
