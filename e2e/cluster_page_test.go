@@ -34,8 +34,8 @@ func (c *cloud) openLivePage() *livePage {
 }
 
 func (p *livePage) follow(ctx context.Context) {
-	response := p.worker.open(ctx, "/api/v1/events")
-	if response == nil {
+	response, err := p.worker.open(ctx, "/api/v1/events")
+	if err != nil {
 		return
 	}
 	defer response.Body.Close()
@@ -59,8 +59,8 @@ func (p *livePage) follow(ctx context.Context) {
 
 // catchUp reads the alerts afresh, since a stream ends when one may have been missed.
 func (p *livePage) catchUp(ctx context.Context) {
-	response := p.worker.open(ctx, "/api/v1/alerts")
-	if response == nil {
+	response, err := p.worker.open(ctx, "/api/v1/alerts")
+	if err != nil {
 		return
 	}
 	defer response.Body.Close()

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
+	"errors"
 	"fmt"
 	"io"
 	"net"
@@ -105,10 +106,8 @@ func (c *cluster) awaitEvenShares() {
 
 func (c *cloud) metric(name string) float64 {
 	c.t.Helper()
-	response := c.open(c.t.Context(), "/metrics")
-	if response == nil {
-		c.t.Fatal("a worker gives no metrics")
-	}
+	response, err := c.open(c.t.Context(), "/metrics")
+	must(c.t, err)
 	defer response.Body.Close()
 	text, err := io.ReadAll(response.Body)
 	must(c.t, err)
@@ -121,22 +120,21 @@ func (c *cloud) metric(name string) float64 {
 	return value
 }
 
-// open gives nil unless a worker answers with success.
-func (c *cloud) open(ctx context.Context, path string) *http.Response {
+// open fails unless a worker answers with success.
+func (c *cloud) open(ctx context.Context, path string) (*http.Response, error) {
 	request, err := http.NewRequestWithContext(ctx, http.MethodGet, "http://"+c.httpAddr+path, nil)
 	if err != nil {
-		return nil
+		return nil, err
 	}
 	request.Header.Set("Authorization", "Bearer "+c.token)
 	response, err := http.DefaultClient.Do(request)
 	if err != nil {
-		return nil
+		return nil, err
 	}
 	if response.StatusCode != http.StatusOK {
-		_ = response.Body.Close()
-		return nil
+		return nil, errors.Join(errors.New(response.Status), response.Body.Close())
 	}
-	return response
+	return response, nil
 }
 
 // balance does what deploy/cluster/haproxy.cfg asks for: devices go to the brokers in turn, and are taken off one that is unwell.
@@ -170,12 +168,12 @@ func (c *cluster) balance() {
 }
 
 func (b *clusterBroker) carry(device net.Conn) {
-	defer device.Close()
+	defer func() { _ = device.Close() }()
 	broker, err := net.Dial("tcp", b.mqtt)
 	if err != nil {
 		return
 	}
-	defer broker.Close()
+	defer func() { _ = broker.Close() }()
 	b.mu.Lock()
 	b.devices[device] = true
 	b.mu.Unlock()
