@@ -114,6 +114,7 @@ func (s *Service) openStores() error {
 	var raw series.Store
 	if s.options.Influx.URL != "" {
 		raw, err = series.OpenInflux(s.ctx, s.options.Influx, s.now())
+		raw = series.WithBreaker(raw)
 	} else {
 		raw, err = series.OpenSQLite(s.ctx, s.options.DataDir)
 	}
