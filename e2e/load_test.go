@@ -31,7 +31,8 @@ type loadReport struct {
 func (c *cloud) load(flags ...string) *exec.Cmd {
 	_, url := c.client()
 	cmd := command(cloudProgram, append([]string{"load", "--url", url}, flags...)...)
-	cmd.Env = append(cmd.Env, "FARPULSE_TOKEN="+c.token)
+	// With one thread, the generator spends none of the cloud's cores on looking for work.
+	cmd.Env = append(cmd.Env, "FARPULSE_TOKEN="+c.token, "GOMAXPROCS=1")
 	return cmd
 }
 

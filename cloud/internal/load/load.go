@@ -20,6 +20,8 @@ const (
 	progressEvery = 30 * time.Second
 	// joining is how many devices connect at once at the start, which is not the storm that the end measures.
 	joining = 32
+	// The devices of one slot send together, since waking for each would cost more than its message.
+	slot = 10 * time.Millisecond
 )
 
 type run struct {
@@ -113,7 +115,7 @@ func (r *run) join(ctx context.Context, start func(*device)) error {
 		if r.hasModel(i) {
 			phaseHz = r.PhaseHz
 		}
-		began := time.Now().Truncate(time.Second).Add(time.Duration(i) * time.Second / time.Duration(r.Devices))
+		began := time.Now().Truncate(time.Second).Add(time.Duration(i) * time.Second / time.Duration(r.Devices)).Truncate(slot)
 		if began.Before(time.Now()) {
 			began = began.Add(time.Second)
 		}
