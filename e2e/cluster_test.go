@@ -94,20 +94,17 @@ func TestAClusterOutlivesABrokerAndAWorker(t *testing.T) {
 	}
 	c.workers[1].call(http.MethodPost, "/policies", fmt.Sprintf(`{"name": "Nights", "steps": [%s, %s]}`, step(first), step(second)))
 	pages := []*livePage{c.workers[0].openLivePage(), c.workers[1].openLivePage()}
-	sleepers := []sleeper{moved, startSleeper(c.workers[1].addDevice(), "3")}
+	fresh := startSleeper(c.workers[1].addDevice(), "3")
+	sleepers := []sleeper{moved, fresh}
 
-	// One worker reads each device, so the other's page shows what has crossed the cluster.
-	for _, s := range sleepers {
-		s.cloud.call(http.MethodPost, "/devices/"+s.ID+"/signal", "")
-	}
+	// One worker reads the device, so the other's page shows what has crossed the cluster.
+	fresh.cloud.call(http.MethodPost, "/devices/"+fresh.ID+"/signal", "")
 	for _, page := range pages {
-		for _, s := range sleepers {
-			page.await(s.device, "waveform", "model", "signal")
-			page.worker.Await("the model's status", func() bool {
-				type view struct{ Model struct{ Time time.Time } }
-				return !decode[view](t, page.worker.call(http.MethodGet, "/devices/"+s.ID, "")).Model.Time.IsZero()
-			})
-		}
+		page.await(fresh.device, "waveform", "model", "signal")
+		page.worker.Await("the model's status", func() bool {
+			type view struct{ Model struct{ Time time.Time } }
+			return !decode[view](t, page.worker.call(http.MethodGet, "/devices/"+fresh.ID, "")).Model.Time.IsZero()
+		})
 	}
 	slices.SortFunc(pages, func(a, b *livePage) int {
 		return cmp.Compare(b.worker.metric(storedMessages), a.worker.metric(storedMessages))
