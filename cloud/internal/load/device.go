@@ -34,6 +34,8 @@ type device struct {
 	// connection is nil while there is none.
 	connection *Connection
 	backlog    []flight
+	// heardAt is when the last acknowledgement came, and answeredUpTo when the newest message to have one was sent.
+	heardAt, answeredUpTo time.Time
 	tally
 }
 
@@ -106,7 +108,7 @@ func (d *device) spool(message flight, lateness time.Duration) error {
 	return nil
 }
 
-// flush sends what this connection has not carried, and the oldest of what is overdue.
+// flush sends what this connection has not carried, and what seems lost.
 func (d *device) flush() {
 	connection, payloads := d.takeDue(time.Now())
 	for _, payload := range payloads {
@@ -126,7 +128,9 @@ func (d *device) takeDue(now time.Time) (connection *Connection, payloads [][]by
 	for i := range d.backlog {
 		f := &d.backlog[i]
 		if !f.sent.IsZero() {
-			if i >= resendMessages || now.Sub(f.sent) < resendAfter {
+			// As on an edge, one that merely waits in the cloud's queue is left to arrive.
+			overtaken, probes := f.sent.Before(d.answeredUpTo), i < resendMessages && now.Sub(d.heardAt) >= resendAfter
+			if now.Sub(f.sent) < resendAfter || !overtaken && !probes {
 				continue
 			}
 			d.repeated++
@@ -174,11 +178,11 @@ func (d *device) serve(ctx context.Context, connection *Connection) {
 		if err != nil {
 			return
 		}
-		d.settle(ack)
+		d.settle(ack, time.Now())
 	}
 }
 
-func (d *device) settle(ack wire.Ack) {
+func (d *device) settle(ack wire.Ack, now time.Time) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	d.backlog = slices.DeleteFunc(d.backlog, func(f flight) bool {
@@ -189,6 +193,9 @@ func (d *device) settle(ack wire.Ack) {
 			d.rejected++
 		default:
 			return false
+		}
+		if d.heardAt = now; f.sent.After(d.answeredUpTo) {
+			d.answeredUpTo = f.sent
 		}
 		return true
 	})
