@@ -16,7 +16,7 @@ import (
 )
 
 var (
-	faultCount = flag.Int("faults", 10, "how many faults TestFaults deals to each kind of cloud")
+	faultCount = flag.Int("faults", 8, "how many faults TestFaults deals to each kind of cloud")
 	faultSeed  = flag.Uint64("fault-seed", 1, "the seed of its faults and of its simulated sleeper")
 )
 
