@@ -37,7 +37,7 @@ VENV := $(TOOLS)/venv
 # As seen from cloud/training, which holds the linters' settings.
 PYTHON_SOURCES := . ../../shared/dsp/testdata ../../edge/internal/chest/testdata
 BENCH = FARPULSE_BIN="$$PWD/bin" go test -vet=off -p 1 -run '^$$' -benchmem -timeout 0
-RATIO_BENCHMARKS := RawToPhase|IngestAgainstCounting|Devices|TenTimesTheHistory
+RATIO_BENCHMARKS := RawToPhase|IngestAgainstCounting|BenchmarkDevices|TenTimesThe
 ALERT_BENCHMARKS := SimulatedEmergencies|SimulatedHealthyHours
 ACCURACY := go run ./cloud/internal/accuracy/cmd/accuracy
 
