@@ -44,7 +44,7 @@ type Config struct {
 	// Models is empty without the runtime.
 	Models  []Model
 	Workers int
-	// IngestWaits tells that messages wait to be stored. One worker of several then leaves its core to them.
+	// IngestWaits tells that messages wait to be stored. They may hold an alert, so the workers then rest.
 	IngestWaits func() bool
 	Series      series.Store
 	JudgeRhythm func(context.Context, alert.Rhythm) error
@@ -191,8 +191,8 @@ func (e *Engine) tick() {
 // Run works until ctx ends, and then stores the values that it has. Seconds that still wait get none.
 func (e *Engine) Run(ctx context.Context) {
 	var workers, writer sync.WaitGroup
-	for i := range e.Workers {
-		workers.Go(func() { e.work(ctx, i > 0 && i == e.Workers-1) })
+	for range e.Workers {
+		workers.Go(func() { e.work(ctx) })
 	}
 	workers.Go(func() { repeat(ctx, e.load, e.loadDue) })
 	writer.Go(func() { e.write(ctx) })

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"testing"
 
 	ct "github.com/farpulse/farpulse/cloud/internal/cloudtest"
@@ -138,6 +139,25 @@ func (n stuckNetwork) Run(ctx context.Context, _ []float32) ([][]float32, error)
 	n.entered()
 	<-ctx.Done()
 	return nil, ctx.Err()
+}
+
+func TestTheLastWorkerTooRestsWhileIngestWaits(t *testing.T) {
+	r := newRig(t)
+	var asked atomic.Int32
+	var ingestIsDone atomic.Bool
+	r.Workers, r.IngestWaits = 1, func() bool { return asked.Add(1) > 0 && !ingestIsDone.Load() }
+	e := r.edge("d")
+	e.send(e.pulse(10, 60)...)
+	ctx, stop := context.WithCancel(t.Context())
+	var running sync.WaitGroup
+	running.Go(func() { r.Run(ctx) })
+	defer running.Wait()
+	defer stop()
+
+	testkit.Eventually(t, "the worker to look again and again", func() bool { return asked.Load() > 5 })
+	ct.Equal(t, "rates meanwhile", len(e.rates()), 0)
+	ingestIsDone.Store(true)
+	testkit.Eventually(t, "every rate", func() bool { return len(e.rates()) == 10 })
 }
 
 func TestAStuckNetworkHoldsUpNeitherOffersNorOtherModelsNorTheEnd(t *testing.T) {

@@ -41,9 +41,9 @@ type job struct {
 	shed    int
 }
 
-func (e *Engine) work(ctx context.Context, spare bool) {
+func (e *Engine) work(ctx context.Context) {
 	repeat(ctx, func(ctx context.Context) bool {
-		if spare && e.IngestWaits() {
+		if e.IngestWaits() {
 			wake(e.turnDue) // the call that woke this worker may have been for another
 			return sleep(ctx, yieldInterval)
 		}
