@@ -2,7 +2,7 @@
 
 PREFIX ?= /usr/local
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev)
-# RACE=1 runs the Go tests under the race detector.
+# RACE=1 runs the tests of concurrent code under the race detector.
 RACE ?=
 # How long `make fuzz` runs each target.
 FUZZTIME ?= 2m
@@ -23,10 +23,12 @@ FETCH_RUNTIME = $(if $(filter no,$(MODELS)),:,scripts/onnxruntime.sh) "$$(go env
 TOOLS := .tools
 MODULES := shared internal edge cloud dashboards firmware-config testkit e2e
 PACKAGES := $(MODULES:%=./%/...)
-# The race detector slows these tenfold, so their long tests are tagged !race and run apart.
-NUMERIC_PACKAGES := ./shared/dsp/... $(patsubst %,./edge/internal/%/...,chest vitals pipeline classic radar/sim trainset trials)
-NUMERIC_PACKAGES += $(patsubst %,./edge/internal/%/...,claims doctor $(addprefix radar/,ti dca1000 matfile seeed xethru cw live))
-NUMERIC_PACKAGES += $(patsubst %,./cloud/internal/infer/%/...,auto bilstm cnn1d mibinet rate rhythm transformer)
+# Those that share memory between goroutines. The race detector would only slow the others, tenfold.
+RACED := ./edge/cmd/farpulse-edge $(addprefix ./edge/internal/,agent alarm health homeassistant spool uplink radar/line radar/live radar/dca1000)
+RACED += $(addprefix ./cloud/internal/,alert api broker cluster history infer/live infer/onnx ingest notify series service)
+# Their long tests are tagged !race, so these run both ways.
+PARTLY_RACED := $(addprefix ./edge/internal/radar/,live dca1000)
+UNRACED = $(filter-out $(shell go list $(filter-out $(PARTLY_RACED),$(RACED))),$(shell go list $(PACKAGES)))
 # SQLite is translated C that we do not change, and four times as slow under the detector. Without
 # intrinsics/off, its copy of sync.Map's generic code hides atomics from the detector, which then reports false races.
 RACE_FLAGS := -race -gcflags='modernc.org/...=-race=false -d=checkptr=0,ssa/intrinsics/off -dwarf=false'
@@ -41,7 +43,7 @@ RATIO_BENCHMARKS := RawToPhase|IngestAgainstCounting|BenchmarkDevices|TenTimesTh
 ALERT_BENCHMARKS := SimulatedEmergencies|SimulatedHealthyHours
 ACCURACY := go run ./cloud/internal/accuracy/cmd/accuracy
 
-.PHONY: build app runtime demo tools test test-go test-numeric test-web test-postgres lint lint-go lint-web lint-python lint-shell \
+.PHONY: build app runtime demo tools test test-go test-web test-postgres lint lint-go lint-web lint-python lint-shell \
 	accuracy accuracy-check train train-rhythm bench bench-ratios bench-go bench-web bench-alerts load faults fuzz install dist dist-check clean
 .DELETE_ON_ERROR:
 
@@ -70,14 +72,12 @@ $(TOOLS)/influxd-$(INFLUXD_VERSION):
 	CGO_ENABLED=0 GOBIN="$$PWD/$(TOOLS)/bin" go install github.com/influxdata/influxdb/cmd/influxd@$(INFLUXD_VERSION)
 	touch $@
 
-test: test-go test-numeric test-web
+test: test-go test-web
 
-# golangci-lint runs vet.
+# golangci-lint runs vet. e2e mostly waits, so it starts first.
 test-go: build tools
-	FARPULSE_BIN="$$PWD/bin" go test -vet=off -count=1 $(if $(RACE),$(RACE_FLAGS)) $(PACKAGES)
-
-test-numeric: runtime
-	$(if $(RACE),go test -vet=off -count=1 $(NUMERIC_PACKAGES))
+	$(if $(RACE),go test -vet=off -count=1 $(RACE_FLAGS) $(RACED))
+	@FARPULSE_BIN="$$PWD/bin" go test -vet=off -count=1 $(if $(RACE),./e2e $(UNRACED),$(PACKAGES))
 
 test-web: build tools
 	$(NPM) run --silent test

@@ -53,7 +53,7 @@ func (r *rig) expect(want string) {
 	r.Helper()
 	ct.OK(r, r.Sweep(r.Context()))
 	ctx, org, first := r.Context(), r.device.Org, series.Range{Device: r.device.ID, To: ct.At(200)}
-	alerts, _, err := r.Sweeper.Alerts.List(ctx, org, alert.Filter{}, 0, 10)
+	alerts, _, err := r.core.Alerts.List(ctx, org, alert.Filter{}, 0, 10)
 	ct.OK(r, err)
 	steps := func(points int) int {
 		return len(ct.Must(r.History.Chart(ctx, history.Person{Org: org, ID: r.device.Current().PersonID}, ct.At(-dayS), ct.At(3600), points)).Buckets)
