@@ -24,8 +24,9 @@ PACKAGES := $(MODULES:%=./%/...)
 NUMERIC_PACKAGES := ./shared/dsp/... $(patsubst %,./edge/internal/%/...,chest vitals pipeline classic radar/sim trainset trials)
 NUMERIC_PACKAGES += $(patsubst %,./edge/internal/%/...,claims doctor $(addprefix radar/,ti dca1000 matfile seeed xethru cw live))
 NUMERIC_PACKAGES += $(patsubst %,./cloud/internal/infer/%/...,auto bilstm cnn1d mibinet rate rhythm transformer)
-# SQLite is translated C that we do not change, and four times as slow under the detector.
-RACE_FLAGS := -race -gcflags='modernc.org/...=-race=false -d=checkptr=0 -dwarf=false'
+# SQLite is translated C that we do not change, and four times as slow under the detector. Without
+# intrinsics/off, its copy of sync.Map's generic code hides atomics from the detector, which then reports false races.
+RACE_FLAGS := -race -gcflags='modernc.org/...=-race=false -d=checkptr=0,ssa/intrinsics/off -dwarf=false'
 LDFLAGS = -X main.version=$(VERSION)
 NPM := npm --prefix dashboards
 NODE_MODULES := dashboards/node_modules/.package-lock.json
