@@ -8,6 +8,7 @@ import (
 	"context"
 	"embed"
 	"errors"
+	"math"
 	"path/filepath"
 	"time"
 
@@ -113,25 +114,14 @@ func (s *Store) Erase(ctx context.Context, org registry.Org, person string, stay
 }
 
 func (s *Store) eraseRollUps(ctx context.Context, p Person) error {
-	const rowsAtOnce = 2000 // ingest may wait for each transaction
 	unlock, err := s.lock(ctx, p)
 	if err != nil {
 		return err
 	}
 	defer unlock()
 	for _, table := range []string{"marks", "minutes", "hours"} {
-		for {
-			var last *int64
-			err := s.db.Reader.QueryRowContext(ctx, `SELECT max(at) FROM (SELECT at FROM `+table+` WHERE `+ofPerson+` ORDER BY at LIMIT ?3) AS first`, p.Org, p.ID, rowsAtOnce).Scan(&last)
-			if err == nil && last == nil {
-				break
-			}
-			if err == nil {
-				err = s.db.Exec(ctx, `DELETE FROM `+table+` WHERE `+ofPerson+` AND at <= ?3`, p.Org, p.ID, *last)
-			}
-			if err != nil {
-				return err
-			}
+		if err := s.db.DeleteSpan(ctx, table, ofPerson, []any{p.Org, p.ID}, math.MinInt64, math.MaxInt64); err != nil {
+			return err
 		}
 	}
 	return errors.Join(s.db.Exec(ctx, `DELETE FROM backfill WHERE `+ofPerson, p.Org, p.ID), s.db.Scrub(ctx))

@@ -2,7 +2,6 @@ package series
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"time"
 
@@ -19,23 +18,18 @@ type Expiry struct {
 }
 
 func (e Expiry) spanMS(before time.Time) (from, to int64) {
+	from, to = Range{From: e.From, To: before}.boundsMS()
 	if before.IsZero() {
-		return 0, 0
+		return from, from
 	}
-	return Range{From: e.From, To: before}.boundsMS()
+	return from, to
 }
 
 func (s sqliteStore) Expire(ctx context.Context, org registry.Org, e Expiry) error {
+	from, phaseTo := e.spanMS(e.PhaseBefore)
+	_, to := e.spanMS(e.ReadingsBefore)
 	for _, device := range e.Devices {
-		const ofDevice = `org_id = ?1 AND device_id = ?2`
-		from, phaseTo := e.spanMS(e.PhaseBefore)
-		err := s.db.DeleteSpan(ctx, "phase", ofDevice, org, device, from, phaseTo)
-		from, to := e.spanMS(e.ReadingsBefore)
-		err = errors.Join(err, s.db.DeleteSpan(ctx, "readings", ofDevice, org, device, from, to))
-		for _, kind := range derive.Kinds() {
-			err = errors.Join(err, s.models.DeleteSpan(ctx, "model_values", fmt.Sprintf("%s AND kind = '%s'", ofDevice, kind), org, device, from, to))
-		}
-		if err != nil {
+		if err := s.deleteSpans(ctx, ofDevice, []any{org, device}, from, phaseTo, to); err != nil {
 			return err
 		}
 	}
