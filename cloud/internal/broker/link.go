@@ -63,7 +63,8 @@ func (l *Link) Connect(ctx context.Context, receive Receiver) error {
 		SetUsername(l.login.User).SetPassword(l.login.Password).SetTLSConfig(wire.PinnedTLS(l.login.Pin)).
 		SetClientID("fp" + rand.Text()[:21]). // a device that could guess it could evict the cloud
 		SetProtocolVersion(mqtt311).SetAutoReconnect(false).SetKeepAlive(keepAlive).
-		SetConnectTimeout(linkTimeout).SetWriteTimeout(linkTimeout).
+		SetConnectTimeout(linkTimeout).SetWriteTimeout(linkTimeout).SetCustomOpenConnectionFn(openSocket).
+		SetLogger(slog.New(slog.DiscardHandler)). // paho's own formats several lines for each packet, and then drops them
 		SetConnectionLostHandler(func(_ mqtt.Client, err error) { lost <- err }))
 
 	err := wait(ctx, client.Connect())

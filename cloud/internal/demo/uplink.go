@@ -3,6 +3,7 @@ package demo
 import (
 	"context"
 	"fmt"
+	"log/slog"
 	"time"
 
 	mqtt "github.com/eclipse/paho.mqtt.golang"
@@ -30,7 +31,7 @@ func newUplink() *uplink {
 
 func (u *uplink) connect(device wire.Enrolment) error {
 	client := mqtt.NewClient(mqtt.NewClientOptions().AddBroker(device.Broker).SetProtocolVersion(4).SetAutoReconnect(false).SetConnectionLostHandler(u.noteLoss).
-		SetClientID(device.Secret.ClientID()).SetUsername(device.Device).SetPassword(device.Secret.Password()))
+		SetClientID(device.Secret.ClientID()).SetUsername(device.Device).SetPassword(device.Secret.Password()).SetLogger(slog.New(slog.DiscardHandler)))
 	u.clients[device.Device] = client
 	if err := finish(client.Connect()); err != nil {
 		return err

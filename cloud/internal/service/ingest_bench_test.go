@@ -18,64 +18,70 @@ import (
 	"github.com/farpulse/farpulse/testkit"
 )
 
-// Each device has one message in flight, as live ones have, so no batch holds two of a device.
 const (
-	benchDevices   = 500
-	benchMessages  = 40
+	benchMessages  = 20_000
 	benchPhaseHz   = 20
 	warmUpMessages = 2
 )
 
+// traffic shares the messages among devices, each of which has so many in flight.
+type traffic struct {
+	name              string
+	devices, inFlight int
+}
+
 // BenchmarkIngestAgainstCounting sends the same messages, each a reading with its phase, through the same broker and
 // connections: first to a subscriber that only counts, and then to a whole cloud on SQLite, without models.
 func BenchmarkIngestAgainstCounting(b *testing.B) {
-	for _, kind := range []struct {
-		name  string
-		start func(*testing.B, map[string]*publisher) broker.Login
-	}{{"embedded", startBenchBroker}, {"Mosquitto", func(b *testing.B, _ map[string]*publisher) broker.Login {
-		return broker.Login{URL: "tcp://" + testkit.StartMosquitto(b, "").Addr}
-	}}} {
-		b.Run(kind.name, func(b *testing.B) {
-			for b.Loop() {
-				dir := b.TempDir()
-				publishers := addPublishers(b, dir)
-				login := kind.start(b, publishers)
-				for _, p := range publishers {
-					p.connect(b, login.URL)
-				}
-				counting, ingesting := countOnly(b, login, publishers), ingestAll(b, dir, login, publishers)
-				const messages = benchDevices * benchMessages
-				b.ReportMetric(messages/counting.wall.Seconds(), "counted/s")
-				b.ReportMetric(messages/ingesting.wall.Seconds(), "ingested/s")
-				b.ReportMetric(counting.wall.Seconds()/ingesting.wall.Seconds(), "rate-ratio")
-				b.ReportMetric(float64(counting.cpu.Microseconds())/messages, "cpu-µs/counted")
-				b.ReportMetric(float64(ingesting.cpu.Microseconds())/messages, "cpu-µs/ingested")
-			}
+	// With live devices no batch holds two messages of one. An edge sends 32 of a backlog at a time.
+	for _, sent := range []traffic{{"live", 500, 1}, {"backlog", 25, 32}} {
+		b.Run(sent.name+"/embedded", func(b *testing.B) { compareIngest(b, sent, startBenchBroker) })
+		b.Run(sent.name+"/Mosquitto", func(b *testing.B) {
+			compareIngest(b, sent, func(b *testing.B, _ map[string]*publisher) broker.Login {
+				return broker.Login{URL: "tcp://" + testkit.StartMosquitto(b, "").Addr}
+			})
 		})
 	}
+}
+
+func compareIngest(b *testing.B, sent traffic, startBroker func(*testing.B, map[string]*publisher) broker.Login) {
+	dir := b.TempDir()
+	publishers := addPublishers(b, dir, sent)
+	login := startBroker(b, publishers)
+	for _, p := range publishers {
+		p.connect(b, login.URL)
+	}
+	counting, ingesting := countOnly(b, login, publishers), ingestAll(b, dir, login, publishers)
+	b.ReportMetric(0, "ns/op")
+	b.ReportMetric(benchMessages/counting.wall.Seconds(), "counted/s")
+	b.ReportMetric(benchMessages/ingesting.wall.Seconds(), "ingested/s")
+	b.ReportMetric(counting.wall.Seconds()/ingesting.wall.Seconds(), "rate-ratio")
+	b.ReportMetric(float64(counting.cpu.Microseconds())/benchMessages, "cpu-µs/counted")
+	b.ReportMetric(float64(ingesting.cpu.Microseconds())/benchMessages, "cpu-µs/ingested")
 }
 
 type publisher struct {
 	enrolment  wire.Enrolment
 	payloads   [][]byte
 	connection *load.Connection
-	// counted and acknowledged each get one entry for a message.
+	// counted and acknowledged each get one entry for a message, and have room for all that are in flight.
 	counted, acknowledged chan struct{}
 }
 
 // addPublishers gives them by their data topic, with their messages signed beforehand.
-func addPublishers(b *testing.B, dir string) map[string]*publisher {
+func addPublishers(b *testing.B, dir string, sent traffic) map[string]*publisher {
 	db := ct.Must(database.OpenMain(b.Context(), dir))
 	defer func() { ct.OK(b, db.Close()) }()
 	devices, publishers := registry.New(db, time.Now), map[string]*publisher{}
-	for i := range benchDevices {
+	for i := range sent.devices {
 		device := ct.AddDevice(b, devices)
 		p := &publisher{
 			enrolment: wire.Enrolment{Device: device.ID, Secret: device.Secret},
-			counted:   make(chan struct{}, 1), acknowledged: make(chan struct{}, 1),
+			counted:   make(chan struct{}, sent.inFlight), acknowledged: make(chan struct{}, sent.inFlight),
 		}
-		stream := load.NewStream(device.ID, time.Now().Add(-time.Minute), benchPhaseHz, uint64(i))
-		for range warmUpMessages + benchMessages {
+		seconds := warmUpMessages + benchMessages/sent.devices
+		stream := load.NewStream(device.ID, time.Now().Add(-time.Duration(seconds)*time.Second), benchPhaseHz, uint64(i))
+		for range seconds {
 			p.payloads = append(p.payloads, ct.Signed(b, stream.Next(false), device.Secret))
 		}
 		publishers[wire.DataTopic(device.ID)] = p
@@ -125,23 +131,16 @@ func ingestAll(b *testing.B, dir string, login broker.Login, publishers map[stri
 	return publishAll(b, publishers, func(p *publisher) <-chan struct{} { return p.acknowledged })
 }
 
-// publishAll has each device send its next message once the last has arrived.
+// publishAll has each device send a further message for each that arrives.
 func publishAll(b *testing.B, publishers map[string]*publisher, arrived func(*publisher) <-chan struct{}) cost {
 	ctx, cancel := context.WithTimeout(b.Context(), 3*testkit.Patience)
 	defer cancel()
-	send := func(from, to int) {
+	send := func(part func(all [][]byte) [][]byte) {
 		var sending sync.WaitGroup
 		for _, p := range publishers {
 			sending.Go(func() {
-				for _, payload := range p.payloads[from:to] {
-					if p.connection.Publish(payload) != nil {
-						cancel()
-					}
-					select {
-					case <-arrived(p):
-					case <-ctx.Done():
-						return
-					}
+				if p.publish(ctx, part(p.payloads), arrived(p)) != nil {
+					cancel()
 				}
 			})
 		}
@@ -149,8 +148,24 @@ func publishAll(b *testing.B, publishers map[string]*publisher, arrived func(*pu
 			b.Fatal("a message did not arrive")
 		}
 	}
-	send(0, warmUpMessages)
-	return costOf(b, func() { send(warmUpMessages, warmUpMessages+benchMessages) })
+	send(func(all [][]byte) [][]byte { return all[:warmUpMessages] })
+	return costOf(b, func() { send(func(all [][]byte) [][]byte { return all[warmUpMessages:] }) })
+}
+
+func (p *publisher) publish(ctx context.Context, payloads [][]byte, arrivals <-chan struct{}) error {
+	for sent, arrived := 0, 0; arrived < len(payloads); arrived++ {
+		for ; sent < min(arrived+cap(arrivals), len(payloads)); sent++ {
+			if err := p.connection.Publish(payloads[sent]); err != nil {
+				return err
+			}
+		}
+		select {
+		case <-arrivals:
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+	}
+	return nil
 }
 
 // cost has the processor time of this whole process.

@@ -3,6 +3,7 @@ package homeassistant
 import (
 	"context"
 	"errors"
+	"log/slog"
 	"time"
 
 	mqtt "github.com/eclipse/paho.mqtt.golang"
@@ -43,7 +44,7 @@ func newConnection(ctx context.Context, broker Broker, device Device, patience t
 	options := mqtt.NewClientOptions().AddBroker(broker.URL).SetProtocolVersion(mqtt311).SetTLSConfig(broker.TLS).
 		SetClientID("farpulse"+device.ID).SetUsername(broker.User).SetPassword(broker.Password).
 		SetWill(c.availabilityTopic, offline, atLeastOnce, retained).SetCleanSession(true).SetAutoReconnect(false).
-		SetKeepAlive(keepAlive).SetConnectTimeout(patience).SetWriteTimeout(patience).
+		SetKeepAlive(keepAlive).SetConnectTimeout(patience).SetWriteTimeout(patience).SetLogger(slog.New(slog.DiscardHandler)).
 		SetDefaultPublishHandler(c.hear).SetConnectionLostHandler(func(_ mqtt.Client, err error) { c.fail(err) })
 	options.MaxIncomingPacketSize = maxIncomingBytes
 	c.client = mqtt.NewClient(options)

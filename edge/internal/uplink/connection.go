@@ -6,6 +6,7 @@ import (
 	"crypto/tls"
 	"errors"
 	"fmt"
+	"log/slog"
 	"time"
 
 	mqtt "github.com/eclipse/paho.mqtt.golang"
@@ -90,7 +91,7 @@ func (u *Uplink) dial(ctx context.Context, password string, trust *tls.Config) (
 	c.ctx, c.fail = context.WithCancelCause(ctx)
 	options := mqtt.NewClientOptions().AddBroker(enrolment.Broker).SetProtocolVersion(mqtt311).
 		SetClientID(u.secret.ClientID()).SetUsername(enrolment.Device).SetPassword(password).SetTLSConfig(trust).
-		SetCleanSession(true).SetAutoReconnect(false).
+		SetCleanSession(true).SetAutoReconnect(false).SetLogger(slog.New(slog.DiscardHandler)).
 		SetKeepAlive(keepAlive).SetConnectTimeout(networkPatience).SetWriteTimeout(keepAlive).
 		SetDefaultPublishHandler(c.deliver).
 		SetConnectionLostHandler(func(_ mqtt.Client, err error) { c.fail(linkError{error: err}) })
