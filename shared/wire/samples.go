@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 )
 
 const (
@@ -38,7 +39,7 @@ func (s *Samples) UnmarshalText(text []byte) error {
 	if err != nil {
 		return fmt.Errorf("packed samples are not base64: %w", err)
 	}
-	*s = nil
+	*s = slices.Grow(Samples(nil), len(packed)/2) // most values take two bytes
 	var steps int64
 	for len(packed) > 0 {
 		difference, size := binary.Varint(packed)

@@ -21,43 +21,49 @@ import (
 // BenchmarkDevices gives one worker devices with a clear pulse, and stores what it makes of them. After each
 // batch, ONNX Runtime alone runs the same tensor again. Both are timed by the CPU that the whole process uses.
 func BenchmarkDevices(b *testing.B) {
-	for _, m := range catalogue.Shipped() {
-		b.Run(m.Name, func(b *testing.B) {
-			network := &replayer{Network: onnxtest.Open(b, m), b: b}
-			f := newFleet(b, m, network)
-			emptyKB := liveHeapKB()
-			for range warmS {
-				f.serve(f.nextSecond())
-				f.store()
+	for _, rateHz := range []float64{20, 100} {
+		for _, m := range catalogue.Shipped() {
+			if rateHz >= m.LeastRateHz {
+				b.Run(fmt.Sprintf("%gHz/%s", rateHz, m.Name), func(b *testing.B) { compareServing(b, m, rateHz) })
 			}
-			var served, stored time.Duration
-			network.alone, network.on = 0, true
-			for b.Loop() {
-				// Rhythm and variability are worked out only now and then.
-				for second := range fleetLoopS {
-					messages := f.nextSecond()
-					served += cpuTime(b, func() { f.serve(messages) })
-					if (second+1)%storeEveryS == 0 {
-						stored += cpuTime(b, f.store)
-					}
-				}
-			}
-			b.ReportMetric((liveHeapKB()-emptyKB)/fleetSize, "kB/device")
-			if status := f.Status(f.edges[0].device); status.HRBPM == nil || f.counted(failed)+f.counted(shed) > 0 {
-				b.Fatalf("the model gives no rate, or left seconds out: %+v", status)
-			}
-			windows, alone := float64(b.N*fleetLoopS*fleetSize), network.alone
-			served -= alone
-			b.ReportMetric(windows/(served+stored).Seconds(), "devices/core")
-			b.ReportMetric(windows/alone.Seconds(), "runtime-windows/s")
-			b.ReportMetric(100*alone.Seconds()/served.Seconds(), "%-of-runtime")
-			b.ReportMetric(100*alone.Seconds()/(served+stored).Seconds(), "%-of-runtime-stored")
-		})
+		}
 	}
 }
 
+func compareServing(b *testing.B, m model.Model, rateHz float64) {
+	network := &replayer{Network: onnxtest.Open(b, m), b: b}
+	f := newFleet(b, m, network, rateHz)
+	emptyKB := liveHeapKB()
+	for range warmS {
+		f.serve(f.nextSecond())
+		f.store()
+	}
+	var served, stored time.Duration
+	network.alone, network.on = 0, true
+	for b.Loop() {
+		// Rhythm and variability are worked out only now and then.
+		for second := range fleetLoopS {
+			messages := f.nextSecond()
+			served += cpuTime(b, func() { f.serve(messages) })
+			if (second+1)%storeEveryS == 0 {
+				stored += cpuTime(b, f.store)
+			}
+		}
+	}
+	b.ReportMetric((liveHeapKB()-emptyKB)/fleetSize, "kB/device")
+	if status := f.Status(f.edges[0].device); status.HRBPM == nil || f.counted(failed)+f.counted(shed) > 0 {
+		b.Fatalf("the model gives no rate, or left seconds out: %+v", status)
+	}
+	windows, alone := float64(b.N*fleetLoopS*fleetSize), network.alone
+	served -= alone
+	b.ReportMetric(windows/(served+stored).Seconds(), "devices/core")
+	b.ReportMetric(windows/alone.Seconds(), "runtime-windows/s")
+	b.ReportMetric(100*alone.Seconds()/served.Seconds(), "%-of-runtime")
+	b.ReportMetric(100*alone.Seconds()/(served+stored).Seconds(), "%-of-runtime-stored")
+}
+
 const (
-	fleetSize, fleetRateHz, fleetLoopS = maxBatch, 100, 60
+	fleetSize, fleetLoopS = maxBatch, 60
 	// A write then holds as many values as with 320 devices and the real writeInterval.
 	storeEveryS = 4
 	// warmS fills the longest window, that of the rhythm.
@@ -71,14 +77,14 @@ type fleet struct {
 	loop  []wire.Phase
 }
 
-func newFleet(b *testing.B, m model.Model, network infer.Network) *fleet {
+func newFleet(b *testing.B, m model.Model, network infer.Network, rateHz float64) *fleet {
 	f := &fleet{rig: newRig(b)}
 	m.Name = catalogue.Default
 	f.models[m.Name].Model = Model{Model: m, Version: func() string { return "v" }, Network: network}
 	for i := range fleetSize {
 		f.edges = append(f.edges, f.edge(fmt.Sprint("d", i)))
 	}
-	chest := modeltest.Chest{RateHz: fleetRateHz, BeatsS: modeltest.Beats(72, 0.05, fleetLoopS), PulseMM: 0.1, SoundsMM: 0.02, NoiseMM: 0.003}
+	chest := modeltest.Chest{RateHz: rateHz, BeatsS: modeltest.Beats(72, 0.05, fleetLoopS), PulseMM: 0.1, SoundsMM: 0.02, NoiseMM: 0.003}
 	for timeS := range int64(fleetLoopS) {
 		piece := chest.Second(timeS + 1)
 		for _, mm := range piece.DisplacementMM {
