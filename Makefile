@@ -37,14 +37,14 @@ NPM := npm --prefix dashboards
 NODE_MODULES := dashboards/node_modules/.package-lock.json
 VENV := $(TOOLS)/venv
 # As seen from cloud/training, which holds the linters' settings.
-PYTHON_SOURCES := . ../../shared/dsp/testdata ../../edge/internal/chest/testdata
+PYTHON_SOURCES := . ../../shared/dsp/testdata ../../edge/internal/chest/testdata ../../scripts/boot
 BENCH = FARPULSE_BIN="$$PWD/bin" go test -vet=off -p 1 -run '^$$' -benchmem -timeout 0
 RATIO_BENCHMARKS := RawToPhase|IngestAgainstCounting|BenchmarkDevices|TenTimesThe
 ALERT_BENCHMARKS := SimulatedEmergencies|SimulatedHealthyHours
 ACCURACY := go run ./cloud/internal/accuracy/cmd/accuracy
 
 .PHONY: build app runtime demo tools test test-go test-web test-postgres lint lint-go lint-web lint-python lint-shell \
-	accuracy accuracy-check train train-rhythm bench bench-ratios bench-go bench-web bench-alerts load faults fuzz install dist dist-check clean
+	accuracy accuracy-check train train-rhythm bench bench-ratios bench-go bench-web bench-alerts load faults fuzz install dist dist-check dist-boot clean
 .DELETE_ON_ERROR:
 
 build: app runtime
@@ -114,7 +114,7 @@ $(VENV)/installed: cloud/training/requirements-lint.txt
 
 lint-shell:
 	scripts/system-tool.sh shellcheck
-	$(TOOLS)/bin/shellcheck .ci/run scripts/*.sh deploy/debian/p*
+	$(TOOLS)/bin/shellcheck .ci/run scripts/*.sh scripts/boot/*.sh deploy/debian/p*
 
 accuracy: build
 	$(ACCURACY) $(ARGS)
@@ -183,6 +183,11 @@ dist-check: dist
 	scripts/system-tool.sh qemu-user qemu-aarch64
 	scripts/system-tool.sh fakeroot
 	scripts/dist-check.sh $(ARGS)
+
+dist-boot: dist
+	scripts/system-tool.sh qemu-system-x86 qemu-system-x86_64
+	scripts/system-tool.sh debootstrap
+	scripts/boot/host.sh
 
 clean:
 	rm -rf bin dist $(TOOLS) dashboards/dist/app dashboards/.tests dashboards/node_modules
