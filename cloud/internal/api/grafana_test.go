@@ -25,8 +25,8 @@ import (
 const shownFromS, shownToS, stepS = 1_800_000_000, shownFromS + 59, 20
 
 // fillInflux stores three people, and the same again with a racing pulse for another organisation. In the middle step, nobody has data.
-func fillInflux(t *testing.T, address string) {
-	store := ct.Must(series.OpenInflux(t.Context(), series.InfluxConfig{URL: address, Bucket: "farpulse"}, time.Now()))
+func fillInflux(t *testing.T, config series.InfluxConfig) {
+	store := ct.Must(series.OpenInflux(t.Context(), config, time.Now()))
 	defer func() { ct.OK(t, store.Close()) }()
 	moves := series.Source{Person: "p-1", Device: "d-1", Boot: "a", Origin: wire.OriginLive}
 	rests := series.Source{Person: "p-2", Device: "d-2", Boot: "a", Origin: wire.OriginSimulated}
@@ -233,8 +233,19 @@ func grafanaAnswers() map[string][]string {
 
 func TestEveryQueryOfGrafanaGetsItsAnswerFromInflux(t *testing.T) {
 	t.Parallel()
-	influx := ct.Client{T: t, URL: testkit.StartInflux(t)}
-	fillInflux(t, influx.URL)
+	askGrafanasQueries(t, series.InfluxConfig{URL: testkit.StartInflux(t), Bucket: "farpulse"}, nil)
+}
+
+func TestEveryQueryOfGrafanaGetsItsAnswerFromInflux2(t *testing.T) {
+	t.Parallel()
+	influx := testkit.StartInflux2(t)
+	config := series.InfluxConfig{URL: influx.URL, Bucket: "farpulse", Org: testkit.Influx2Org, Token: influx.AddBucket("farpulse", 0)}
+	askGrafanasQueries(t, config, map[string]string{"Authorization": "Token " + config.Token})
+}
+
+func askGrafanasQueries(t *testing.T, config series.InfluxConfig, headers map[string]string) {
+	fillInflux(t, config)
+	influx := ct.Client{T: t, URL: config.URL, Headers: headers}
 	got := map[string][]string{}
 	for name, query := range grafanaQueries(t) {
 		got[name] = query.answer(influx, map[string]string{"org": "oak", "person": "p-1"})

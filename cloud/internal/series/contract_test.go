@@ -57,6 +57,35 @@ func TestInflux(t *testing.T) {
 	})
 }
 
+func TestInflux2(t *testing.T) {
+	influx := testkit.StartInflux2(t)
+	open := func(bucket, token string) (series.Store, error) {
+		return series.OpenInflux(t.Context(), series.InfluxConfig{URL: influx.URL, Bucket: bucket, Org: testkit.Influx2Org, Token: token}, time.Now())
+	}
+	token := influx.AddBucket("farpulse", 0)
+	runContract(t, func() (series.Store, error) { return open("farpulse", token) })
+
+	t.Run("data beyond the retention period is named as such", func(t *testing.T) {
+		store, err := open("brief", influx.AddBucket("brief", time.Hour))
+		ct.OK(t, err)
+		err = store.Write(t.Context(), org, seconds("old", "a", 1, 70))
+		ct.Equal(t, fmt.Sprint(err), errors.Is(err, series.ErrTooOld), true)
+	})
+	t.Run("a DELETE that goes to another bucket is no erasure", func(t *testing.T) {
+		influx.AddBucket("farpulse/second", 0)
+		store, err := open("farpulse/second", testkit.Influx2OperatorToken)
+		ct.OK(t, err)
+		ct.OK(t, store.Write(t.Context(), org, seconds("stays", "a", 1, 70)))
+		ct.Contains(t, fmt.Sprint(store.Erase(t.Context(), org, "p-a", nil)), "still has points", "default")
+	})
+	t.Run("a missing bucket and a wrong token are refused", func(t *testing.T) {
+		_, err := open("absent", token)
+		ct.Contains(t, fmt.Sprint(err), `"absent"`, "not found")
+		_, err = open("farpulse", "wrong")
+		ct.Contains(t, fmt.Sprint(err), "401", "FARPULSE_INFLUX_TOKEN")
+	})
+}
+
 func seconds(device, boot string, count int, bpm float64) (batch series.Batch) {
 	source := series.Source{Device: device, Person: "p-" + boot, Boot: boot, Origin: wire.OriginReplay}
 	for _, message := range (&ct.Boot{}).Pulse(count, bpm) {

@@ -42,10 +42,9 @@ func (s *influxStore) Erase(ctx context.Context, org registry.Org, person string
 		measurements = append(measurements, measurementOf(kind))
 	}
 	for _, measurement := range measurements {
-		_, err := s.query(ctx, fmt.Sprintf(`DELETE FROM %q WHERE "org" = $org AND "person" = $person`, measurement),
-			map[string]string{"org": string(org), "person": person})
+		err := s.delete(ctx, measurement, `"org" = $org AND "person" = $person`, map[string]string{"org": string(org), "person": person})
 		if err != nil {
-			return fmt.Errorf("InfluxDB did not delete: %w", err)
+			return err
 		}
 	}
 	return nil

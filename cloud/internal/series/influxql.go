@@ -53,6 +53,23 @@ func queryRows[T any](ctx context.Context, s *influxStore, query string, params 
 	return rows, nil
 }
 
+// delete looks afterwards, since InfluxDB 2 confirms nothing, and deletes only from a database's default policy.
+func (s *influxStore) delete(ctx context.Context, measurement, condition string, params map[string]string) error {
+	points := fmt.Sprintf(`FROM %q WHERE %s`, measurement, condition)
+	_, err := s.query(ctx, `DELETE `+points, params)
+	var left influxTable
+	if err == nil {
+		left, err = s.query(ctx, `SELECT * `+points+` LIMIT 1`, params)
+	}
+	if err != nil {
+		return fmt.Errorf("InfluxDB did not delete: %w", err)
+	}
+	if len(left.Values) > 0 {
+		return fmt.Errorf("InfluxDB still has points of %s that it was told to delete; on version 2, the bucket must be its database's default", measurement)
+	}
+	return nil
+}
+
 func (s *influxStore) query(ctx context.Context, query string, params map[string]string) (influxTable, error) {
 	request, err := s.newRequest(ctx, query, params)
 	if err != nil {
@@ -68,6 +85,8 @@ func (s *influxStore) query(ctx context.Context, query string, params map[string
 	switch {
 	case response.StatusCode != http.StatusOK:
 		return influxTable{}, fmt.Errorf("the answer is %s %.200q", response.Status, answer.Error+answer.Message)
+	case err == nil && len(answer.Results) == 0 && request.Method == http.MethodPost: // InfluxDB 2, after a DELETE
+		return influxTable{}, nil
 	case err != nil || len(answer.Results) != 1:
 		return influxTable{}, errors.New("the answer is cut off or is not InfluxDB's")
 	case answer.Results[0].Error != "":

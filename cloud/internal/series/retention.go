@@ -46,10 +46,9 @@ func (s *influxStore) Expire(ctx context.Context, org registry.Org, e Expiry) er
 		if from >= to {
 			continue
 		}
-		_, err := s.query(ctx, fmt.Sprintf(`DELETE FROM %q WHERE "org" = $org AND time >= %dms AND time < %dms`, measurement, from, to),
-			map[string]string{"org": string(org)})
+		err := s.delete(ctx, measurement, fmt.Sprintf(`"org" = $org AND time >= %dms AND time < %dms`, from, to), map[string]string{"org": string(org)})
 		if err != nil {
-			return fmt.Errorf("InfluxDB did not delete: %w", err)
+			return err
 		}
 	}
 	return nil

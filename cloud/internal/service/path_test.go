@@ -96,6 +96,11 @@ func TestPathWithARestart(t *testing.T) {
 			o.Broker.URL = testkit.StartMosquitto(t, "").Addr
 			o.Influx = series.InfluxConfig{URL: testkit.StartInflux(t), Bucket: "farpulse"}
 		},
+		"embedded broker and InfluxDB 2": func(t *testing.T, o *Options) {
+			influx := testkit.StartInflux2(t)
+			o.MQTT = testkit.FreeAddr(t)
+			o.Influx = series.InfluxConfig{URL: influx.URL, Bucket: "farpulse", Org: testkit.Influx2Org, Token: influx.AddBucket("farpulse", 0)}
+		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
