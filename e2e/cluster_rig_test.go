@@ -45,7 +45,7 @@ type clusterBroker struct {
 // newCluster starts only the stores.
 func newCluster(t *testing.T, partitions int) *cluster {
 	c := &cluster{t: t, postgres: testkit.StartPostgres(t), mqtt: testkit.FreeAddr(t), token: rand.Text(), partitions: partitions}
-	c.stores = []string{"--postgres", c.postgres.URL, "--influx-url", testkit.StartInflux(t), "--influx-bucket", "farpulse"}
+	c.stores = storesOf(t, c.postgres)
 	return c
 }
 

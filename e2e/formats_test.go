@@ -17,7 +17,7 @@ import (
 
 const formats = "testdata/formats"
 
-var saveFormat = flag.String("save-format", "", "save a data directory of the binaries in FARPULSE_BIN as a fixture of this name")
+var saveFormat = flag.String("save-format", "", "save the data of the binaries in FARPULSE_BIN as a fixture of this name")
 
 // answersOf gives what a cloud says of its one device, by route. The first release has all these routes.
 func answersOf(c *cloud, d device) map[string]json.RawMessage {
@@ -84,35 +84,58 @@ func holds(got, want any) bool {
 	}
 }
 
+func unpack(t *testing.T, fixture string) (dir string) {
+	dir = t.TempDir()
+	tar(t, "-xzf", fixture, "--no-same-owner", "-C", dir)
+	return dir
+}
+
+func keepAll() []string { return []string{"--keep-phase=0", "--keep-readings=0", "--keep-alerts=0"} }
+
+func wantSavedAnswers(c *cloud, asked func(route string) bool) {
+	text, err := os.ReadFile(filepath.Join(c.dir, "answers.json"))
+	must(c.t, err)
+	for route, want := range decode[map[string]any](c.t, text) {
+		if !asked(route) {
+			continue
+		}
+		if got := c.call(http.MethodGet, route, ""); !holds(decode[any](c.t, got), want) {
+			c.t.Errorf("%s gives %.600s, but gave %.600s", route, got, fmt.Sprint(want))
+		}
+	}
+}
+
 func TestTheDataDirectoryOfEachFormatOpensWhole(t *testing.T) {
 	t.Parallel()
-	fixtures, err := filepath.Glob(filepath.Join(formats, "*.tar.gz"))
+	fixtures, err := filepath.Glob(filepath.Join(formats, "[0-9]*.tar.gz"))
 	must(t, err)
 	for _, fixture := range fixtures {
 		t.Run(filepath.Base(fixture), func(t *testing.T) {
-			dir := t.TempDir()
-			tar(t, "-xzf", fixture, "--no-same-owner", "-C", dir)
-			c := serveFrom(t, dir, append(builtIn(t), "--keep-phase=0", "--keep-readings=0", "--keep-alerts=0")...)
-			text, err := os.ReadFile(filepath.Join(c.dir, "answers.json"))
-			must(t, err)
-			for route, want := range decode[map[string]any](t, text) {
-				if got := c.call(http.MethodGet, route, ""); !holds(decode[any](t, got), want) {
-					t.Errorf("%s gives %.600s, but gave %.600s", route, got, fmt.Sprint(want))
-				}
-			}
+			c := serveFrom(t, unpack(t, fixture), append(builtIn(t), keepAll()...)...)
+			wantSavedAnswers(c, func(string) bool { return true })
 		})
 	}
 }
 
-func TestTheNewestFormatHasAFixture(t *testing.T) {
+// formatOf counts the migrations of each store.
+func formatOf(t *testing.T, stores ...string) string {
 	var versions []string
-	for _, store := range []string{"database", "series", "series/models", "history"} {
+	for _, store := range stores {
 		migrations, err := filepath.Glob(filepath.Join(testkit.Root(t), "cloud/internal", store, "migrations/*.sql"))
 		must(t, err)
 		versions = append(versions, fmt.Sprint(len(migrations)))
 	}
-	name := strings.Join(versions, "-")
-	if _, err := os.Stat(filepath.Join(formats, name+".tar.gz")); err != nil {
-		t.Errorf("%v; make it with: go test ./e2e -run SaveADataDirectory -save-format %s", err, name)
+	return strings.Join(versions, "-")
+}
+
+func directoryFormat(t *testing.T) string {
+	return formatOf(t, "database", "series", "series/models", "history")
+}
+
+func TestTheNewestFormatsHaveFixtures(t *testing.T) {
+	for maker, name := range map[string]string{"SaveADataDirectory": directoryFormat(t), "SaveAPostgresDump": postgresFormat(t)} {
+		if _, err := os.Stat(filepath.Join(formats, name+".tar.gz")); err != nil {
+			t.Errorf("%v; make it with: go test ./e2e -run %s -save-format %s", err, maker, name)
+		}
 	}
 }

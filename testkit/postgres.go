@@ -6,6 +6,7 @@ import (
 	"os/exec"
 	"os/user"
 	"path/filepath"
+	"regexp"
 	"strconv"
 	"strings"
 	"syscall"
@@ -49,6 +50,33 @@ func StartPostgres(t testing.TB) *Postgres {
 	})
 	server.Await("PostgreSQL to start", func() bool { return strings.Contains(server.Output(), "ready to accept connections") })
 	return &Postgres{URL: "postgres://farpulse@" + addr + "/postgres?sslmode=disable", Process: server}
+}
+
+// Dump writes the database to a file, as SQL.
+func (p *Postgres) Dump(t testing.TB, path string) {
+	t.Helper()
+	p.client(t, "pg_dump", "--no-owner", "--file", path)
+	sql, err := os.ReadFile(path)
+	if err == nil { // an older psql does not know these lines
+		err = os.WriteFile(path, regexp.MustCompile(`(?m)^\\(un)?restrict .*\n`).ReplaceAll(sql, nil), 0o600)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// Restore runs a file of [Postgres.Dump].
+func (p *Postgres) Restore(t testing.TB, path string) {
+	t.Helper()
+	p.client(t, "psql", "--no-psqlrc", "--set", "ON_ERROR_STOP=1", "--file", path)
+}
+
+func (p *Postgres) client(t testing.TB, name string, args ...string) {
+	t.Helper()
+	program := filepath.Join(filepath.Dir(findPostgres(t)), name)
+	if output, err := exec.Command(program, append(args, "--dbname", p.URL)...).CombinedOutput(); err != nil {
+		t.Fatalf("%s: %v\n%s", name, err, output)
+	}
 }
 
 // findPostgres also looks where Debian keeps it, off PATH.
