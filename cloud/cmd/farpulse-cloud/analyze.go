@@ -87,6 +87,9 @@ func (c *analyzeCmd) analyze(ctx context.Context, in io.Reader, out, notes io.Wr
 	// A table of beats has no column for the reason.
 	if reasons[model.ReasonRadarTooSlow] {
 		fmt.Fprintf(notes, "The radar is too slow for the model %q, which needs %g samples a second.\n", c.Model, entry.LeastRateHz)
+	} else if err == nil && kind != derive.Rates && rows.written == 0 {
+		fmt.Fprintf(notes, "The model %q gave no row, since it could time too few beats. That takes a clear pulse of a still person, "+
+			"for a minute or more.\n", c.Model)
 	}
 	return err
 }
@@ -119,11 +122,13 @@ func rowsOf(second derive.Second, kind derive.Kind) (rows [][]string) {
 
 // table holds back its header until the input has proved to be messages.
 type table struct {
-	out    *csv.Writer
-	header []string
+	out     *csv.Writer
+	header  []string
+	written int
 }
 
 func (t *table) write(rows [][]string) error {
+	t.written += len(rows)
 	if t.header != nil {
 		rows, t.header = append([][]string{t.header}, rows...), nil
 	}

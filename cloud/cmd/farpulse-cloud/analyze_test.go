@@ -10,6 +10,7 @@ import (
 
 	ct "github.com/farpulse/farpulse/cloud/internal/cloudtest"
 	"github.com/farpulse/farpulse/cloud/internal/infer/catalogue"
+	"github.com/farpulse/farpulse/cloud/internal/infer/onnx/onnxtest"
 	"github.com/farpulse/farpulse/shared/wire"
 )
 
@@ -49,4 +50,11 @@ func TestAnalyzeSaysWhatItCannotDo(t *testing.T) {
 	} {
 		ct.Contains(t, fmt.Sprint(c.command.analyze(t.Context(), strings.NewReader(c.input), io.Discard, io.Discard)), c.says)
 	}
+}
+
+func TestAnalyzeSaysWhyATableOfBeatsIsEmpty(t *testing.T) {
+	var notes strings.Builder
+	command := analyzeCmd{Model: catalogue.Default, HRV: true, modelFlags: modelFlags{ONNXRuntime: onnxtest.Library(t)}}
+	ct.OK(t, command.analyze(t.Context(), strings.NewReader(twoWireLines(t)), io.Discard, &notes))
+	ct.Contains(t, notes.String(), "too few beats")
 }

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"iter"
+	"time"
 
 	"github.com/gofiber/fiber/v2"
 
@@ -35,14 +36,15 @@ type minuteView struct {
 // archive is a ZIP file in the making. It keeps its first failure.
 type archive struct {
 	*zip.Writer
-	err error
+	madeAt time.Time
+	err    error
 }
 
 func (a *archive) add(name string, write func(*bufio.Writer) error) {
 	if a.err != nil {
 		return
 	}
-	file, err := a.Create(name)
+	file, err := a.CreateHeader(&zip.FileHeader{Name: name, Method: zip.Deflate, Modified: a.madeAt})
 	out := bufio.NewWriter(file)
 	if a.err = err; a.err == nil {
 		a.err = write(out)
@@ -81,7 +83,7 @@ func (s *Server) exportPerson(c *fiber.Ctx) error {
 	c.Set(fiber.HeaderContentType, "application/zip")
 	c.Set(fiber.HeaderContentDisposition, fmt.Sprintf(`attachment; filename="%s.zip"`, person.ID))
 	stream(c, func(out *bufio.Writer) error {
-		a := &archive{Writer: zip.NewWriter(out)}
+		a := &archive{Writer: zip.NewWriter(out), madeAt: s.Now().UTC()}
 		a.add("person.json", func(out *bufio.Writer) error {
 			return json.NewEncoder(out).Encode(fiber.Map{"person": person, "rules": person.Rules, "resting_days": days})
 		})

@@ -113,6 +113,7 @@ func TestAPersonIsExportedAndErased(t *testing.T) {
 
 	export := r.admin.Do("GET"+person+"/export", "").Body
 	archive := ct.Must(zip.NewReader(strings.NewReader(export), int64(len(export))))
+	ct.Equal(t, "the date of its files", archive.File[0].Modified.Unix(), r.Now().Unix())
 	file := func(name string) string { return string(ct.Must(io.ReadAll(ct.Must(archive.Open(name))))) }
 	ct.Contains(t, file("person.json")+file("alerts.json")+file("model-hrv.csv"), `"name":"Hildegard"`, "had a fever", `"hr_bpm":153.25`, "rmssd_ms")
 	ct.Equal(t, "readings and pieces", []int{strings.Count(file("vitals.csv"), "153.25"), strings.Count(file("phase.json"), "displacement_mm")}, []int{70, 70})

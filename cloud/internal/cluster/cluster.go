@@ -6,7 +6,6 @@
 package cluster
 
 import (
-	"context"
 	"crypto/tls"
 	"errors"
 	"strconv"
@@ -73,15 +72,5 @@ func mutualTLS(certificate *tls.Certificate) *tls.Config {
 			}
 			return nil
 		},
-	}
-}
-
-// sleep reports whether ctx outlasted the wait.
-func sleep(ctx context.Context, wait time.Duration) bool {
-	select {
-	case <-ctx.Done():
-		return false
-	case <-time.After(wait):
-		return true
 	}
 }

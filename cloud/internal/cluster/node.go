@@ -17,6 +17,7 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/farpulse/farpulse/cloud/internal/broker"
+	"github.com/farpulse/farpulse/cloud/internal/pause"
 )
 
 const (
@@ -117,7 +118,7 @@ func (n *Node) Listen(onSettings func(), disconnect func(device string)) error {
 
 // Probe sends messages through every partition until ctx ends. By these, workers tell quiet devices from a broken way.
 func (n *Node) Probe(ctx context.Context) {
-	for count := []byte(strconv.Itoa(n.config.Partitions)); ctx.Err() == nil; sleep(ctx, probeInterval) {
+	for count := []byte(strconv.Itoa(n.config.Partitions)); ctx.Err() == nil; pause.For(ctx, probeInterval) {
 		for partition := range n.config.Partitions {
 			_ = n.connection.Publish(partitionSubject(partition, probeToken), count) // the workers tell when none arrives
 		}

@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/farpulse/farpulse/cloud/internal/pause"
 )
 
 const (
@@ -65,7 +67,7 @@ func (p *partition) run(ctx context.Context, complain func(error)) {
 			}
 		} else if err := p.pull(ctx); err != nil && ctx.Err() == nil {
 			complain(err)
-			sleep(ctx, retryInterval)
+			pause.For(ctx, retryInterval)
 		}
 	}
 }

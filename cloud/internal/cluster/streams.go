@@ -9,6 +9,8 @@ import (
 
 	"github.com/nats-io/nats.go/jetstream"
 	"golang.org/x/sync/errgroup"
+
+	"github.com/farpulse/farpulse/cloud/internal/pause"
 )
 
 const (
@@ -37,7 +39,7 @@ func (n *Node) Join(ctx context.Context) error {
 		if err == nil || errors.Is(err, errOtherPartitions) {
 			return err
 		}
-		if !sleep(ctx, retryInterval) {
+		if !pause.For(ctx, retryInterval) {
 			return ctx.Err()
 		}
 		if time.Since(complained) >= complainEvery {

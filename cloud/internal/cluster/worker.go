@@ -20,6 +20,7 @@ import (
 	"golang.org/x/time/rate"
 
 	"github.com/farpulse/farpulse/cloud/internal/broker"
+	"github.com/farpulse/farpulse/cloud/internal/pause"
 	"github.com/farpulse/farpulse/shared/wire"
 )
 
@@ -81,7 +82,7 @@ func Dial(ctx context.Context, config WorkerConfig) (*Worker, error) {
 		if err == nil {
 			break
 		}
-		if w.Close(); !sleep(ctx, retryInterval) {
+		if w.Close(); !pause.For(ctx, retryInterval) {
 			return nil, fmt.Errorf("cannot use the brokers at %s: %w; check that they run, and check --nats", strings.Join(config.Brokers, ", "), err)
 		}
 		w.complain("waiting for the brokers", err)

@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/farpulse/farpulse/cloud/internal/pause"
 	"github.com/farpulse/farpulse/shared/rules"
 	"github.com/farpulse/farpulse/shared/wire"
 )
@@ -77,7 +78,7 @@ func (d *device) send(ctx context.Context, measuring *atomic.Bool) error {
 	topic, key, judged := wire.DataTopic(d.enrolment.Device), d.enrolment.Secret.SigningKey(), []rules.Rule{provokedRule()}
 	var judge rules.State
 	alarmed := false
-	for due := d.stream.Due(); sleep(ctx, time.Until(due)); due = due.Add(time.Second) {
+	for due := d.stream.Due(); pause.For(ctx, time.Until(due)); due = due.Add(time.Second) {
 		if measuring.Load() {
 			message := d.stream.Next(d.racingS.Add(-1) >= 0)
 			payload, err := wire.Encode(message)
@@ -145,13 +146,13 @@ func (d *device) stayConnected(ctx context.Context) {
 	for backoff := minBackoff; ctx.Err() == nil; backoff = min(2*backoff, maxBackoff) {
 		connection, err := Dial(ctx, d.enrolment)
 		if d.attach(connection, err); err != nil {
-			sleep(ctx, backoff)
+			pause.For(ctx, backoff)
 			continue
 		}
 		d.serve(ctx, connection)
 		d.attach(nil, nil)
 		backoff = minBackoff / 2
-		sleep(ctx, backoff)
+		pause.For(ctx, backoff)
 	}
 }
 
@@ -208,13 +209,4 @@ func (d *device) cut() {
 	if d.connection != nil {
 		d.connection.Close()
 	}
-}
-
-// sleep reports whether the context is still good.
-func sleep(ctx context.Context, duration time.Duration) bool {
-	select {
-	case <-ctx.Done():
-	case <-time.After(duration):
-	}
-	return ctx.Err() == nil
 }

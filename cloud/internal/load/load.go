@@ -11,6 +11,8 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"github.com/farpulse/farpulse/cloud/internal/pause"
 )
 
 const (
@@ -143,11 +145,11 @@ func (r *run) holdSteady(ctx context.Context) error {
 	}
 	reported := before.at
 	waitUntil := func(offset time.Duration) bool {
-		for next := reported.Add(progressEvery); next.Before(before.at.Add(offset)) && sleep(ctx, time.Until(next)); next = next.Add(progressEvery) {
+		for next := reported.Add(progressEvery); next.Before(before.at.Add(offset)) && pause.For(ctx, time.Until(next)); next = next.Add(progressEvery) {
 			reported = next
 			r.showProgress(next.Sub(before.at))
 		}
-		return sleep(ctx, time.Until(before.at.Add(offset)))
+		return pause.For(ctx, time.Until(before.at.Add(offset)))
 	}
 	stride := max(1, r.Devices/max(1, r.Alerts))
 	for i := 0; i < r.Alerts && waitUntil((r.Duration-episodeLength)/time.Duration(r.Alerts)*time.Duration(i)); i++ {
@@ -200,7 +202,7 @@ func (r *run) awaitCatchUp(ctx context.Context) error {
 // drain gives late alerts their time. One that still does not come shows in the report.
 func (r *run) drain(ctx context.Context) error {
 	r.measuring.Store(false)
-	sleep(ctx, time.Second) // a reading may be in the making
+	pause.For(ctx, time.Second) // a reading may be in the making
 	if err := r.await(ctx, "been acknowledged", func(_ int, s state) bool { return s.waiting == 0 }); err != nil {
 		return err
 	}
@@ -235,7 +237,7 @@ func (r *run) await(ctx context.Context, what string, reached func(i int, s stat
 // poll reports whether something was done in time.
 func poll(ctx context.Context, done func() bool) bool {
 	for deadline := time.Now().Add(patience); !done(); {
-		if !sleep(ctx, pollEvery) || time.Now().After(deadline) {
+		if !pause.For(ctx, pollEvery) || time.Now().After(deadline) {
 			return false
 		}
 	}

@@ -10,6 +10,8 @@ import (
 
 	"github.com/prometheus/common/expfmt"
 	"github.com/prometheus/common/model"
+
+	"github.com/farpulse/farpulse/cloud/internal/pause"
 )
 
 const scrapeEvery = time.Second
@@ -56,7 +58,7 @@ func (m *meter) read(ctx context.Context) (scrape, error) {
 }
 
 func (m *meter) watch(ctx context.Context) {
-	for sleep(ctx, scrapeEvery) {
+	for pause.For(ctx, scrapeEvery) {
 		_, _ = m.read(ctx) // a cloud that stays away fails the reading at the end
 	}
 }

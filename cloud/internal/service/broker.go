@@ -17,6 +17,7 @@ import (
 	"github.com/farpulse/farpulse/cloud/internal/broker"
 	"github.com/farpulse/farpulse/cloud/internal/cluster"
 	"github.com/farpulse/farpulse/cloud/internal/database"
+	"github.com/farpulse/farpulse/cloud/internal/pause"
 	"github.com/farpulse/farpulse/cloud/internal/registry"
 	"github.com/farpulse/farpulse/shared/wire"
 )
@@ -126,7 +127,7 @@ func (b *Broker) start(ctx context.Context) (err error) {
 	b.link.settings.onRevoked = b.disconnect
 	b.closers = append(b.closers, b.embedded.Close, b.link.Close)
 	for !b.embedded.InCluster() {
-		if !sleep(ctx, 10*time.Millisecond) {
+		if !pause.For(ctx, 10*time.Millisecond) {
 			return ctx.Err()
 		}
 	}
@@ -190,7 +191,7 @@ func (b *Broker) Run(ctx context.Context) {
 	var workers sync.WaitGroup
 	workers.Go(func() { b.link.Run(ctx) })
 	workers.Go(func() { b.node.Probe(ctx) })
-	for sleep(ctx, settingsInterval) {
+	for pause.For(ctx, settingsInterval) {
 		b.link.SettingsChanged()
 	}
 	workers.Wait()

@@ -5,6 +5,7 @@ import (
 	"sync/atomic"
 
 	"github.com/farpulse/farpulse/cloud/internal/broker"
+	"github.com/farpulse/farpulse/cloud/internal/pause"
 	"github.com/farpulse/farpulse/cloud/internal/registry"
 	"github.com/farpulse/farpulse/shared/wire"
 )
@@ -50,7 +51,7 @@ func (s *settingsSync) run(ctx context.Context) {
 		if s.forgot.Swap(false) {
 			clear(s.retained)
 		}
-		if s.publishStale(ctx) != nil && sleep(ctx, tickInterval) {
+		if s.publishStale(ctx) != nil && pause.For(ctx, tickInterval) {
 			s.check()
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/farpulse/farpulse/cloud/internal/backup"
+	"github.com/farpulse/farpulse/cloud/internal/pause"
 	"github.com/farpulse/farpulse/cloud/internal/retention"
 )
 
@@ -24,7 +25,7 @@ func (s *Service) setAsideTornFiles() error {
 
 // releaseWaiting lets on the messages of devices that sent faster than their limit.
 func (s *Service) releaseWaiting(ctx context.Context) {
-	for sleep(ctx, releaseEvery) {
+	for pause.For(ctx, releaseEvery) {
 		s.gate.Release()
 	}
 }
@@ -32,7 +33,7 @@ func (s *Service) releaseWaiting(ctx context.Context) {
 // expire first lets the devices reconnect.
 func (s *Service) expire(ctx context.Context) {
 	sweeper := retention.Sweeper{Days: s.options.Keep, DB: s.db, Registry: s.registry, History: s.series, Alerts: s.alerts, Now: s.now}
-	for wait := firstSweepAfter; sleep(ctx, wait); wait = sweepEvery {
+	for wait := firstSweepAfter; pause.For(ctx, wait); wait = sweepEvery {
 		unlock, err := s.db.TryLock(ctx, "sweep") // one worker is enough
 		if unlock != nil {
 			err = sweeper.Sweep(ctx)

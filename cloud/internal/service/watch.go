@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"golang.org/x/time/rate"
+
+	"github.com/farpulse/farpulse/cloud/internal/pause"
 )
 
 const (
@@ -36,7 +38,7 @@ func (a *attention) listeningSince(now, connectedSince time.Time) time.Time {
 func (s *Service) watch(ctx context.Context) {
 	var awake attention
 	complaints := rate.Sometimes{Interval: time.Minute}
-	for sleep(ctx, tickInterval) {
+	for pause.For(ctx, tickInterval) {
 		if err := s.tick(ctx, awake.listeningSince(s.now(), s.link.ConnectedSince())); err == nil {
 			s.ticked.Store(new(s.now()))
 		} else if ctx.Err() == nil {
@@ -57,7 +59,7 @@ func (s *Service) tick(ctx context.Context, listeningSince time.Time) error {
 func (s *Service) repeat(interval time.Duration, chore func(context.Context) error, complaint string) func(context.Context) {
 	return func(ctx context.Context) {
 		complaints := rate.Sometimes{Interval: 10 * time.Minute}
-		for sleep(ctx, interval) {
+		for pause.For(ctx, interval) {
 			if err := chore(ctx); err != nil && ctx.Err() == nil {
 				complaints.Do(func() { s.log.Error(complaint, "error", err) })
 			}
@@ -69,7 +71,7 @@ func (s *Service) repeat(interval time.Duration, chore func(context.Context) err
 func (s *Service) rollUp(ctx context.Context) error {
 	for {
 		began := time.Now()
-		if more, err := s.series.Roll(ctx); !more || s.ingester.Behind() || !sleep(ctx, time.Since(began)) {
+		if more, err := s.series.Roll(ctx); !more || s.ingester.Behind() || !pause.For(ctx, time.Since(began)) {
 			return err
 		}
 	}
@@ -78,16 +80,6 @@ func (s *Service) rollUp(ctx context.Context) error {
 func (s *Service) heartbeat(ctx context.Context) {
 	if s.options.HeartbeatURL != "" {
 		s.outbox.Heartbeat(ctx, s.options.HeartbeatURL, s.options.HeartbeatEvery, s.health)
-	}
-}
-
-// sleep reports whether ctx outlasted the wait.
-func sleep(ctx context.Context, wait time.Duration) bool {
-	select {
-	case <-ctx.Done():
-		return false
-	case <-time.After(wait):
-		return true
 	}
 }
 

@@ -16,6 +16,7 @@ import (
 	"github.com/farpulse/farpulse/cloud/internal/cluster"
 	"github.com/farpulse/farpulse/cloud/internal/database"
 	"github.com/farpulse/farpulse/cloud/internal/infer/live"
+	"github.com/farpulse/farpulse/cloud/internal/pause"
 	"github.com/farpulse/farpulse/cloud/internal/registry"
 )
 
@@ -79,7 +80,7 @@ func (s *Service) joinCluster() error {
 }
 
 func (s *Service) watchDatabase(ctx context.Context) {
-	for answered := time.Now(); s.worker != nil && sleep(ctx, time.Second); {
+	for answered := time.Now(); s.worker != nil && pause.For(ctx, time.Second); {
 		ctx, cancel := context.WithTimeout(ctx, databasePatience)
 		if s.db.Reader.PingContext(ctx) == nil {
 			answered = time.Now()

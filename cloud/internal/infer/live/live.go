@@ -20,6 +20,7 @@ import (
 	"github.com/farpulse/farpulse/cloud/internal/infer"
 	"github.com/farpulse/farpulse/cloud/internal/infer/catalogue"
 	"github.com/farpulse/farpulse/cloud/internal/infer/model"
+	"github.com/farpulse/farpulse/cloud/internal/pause"
 	"github.com/farpulse/farpulse/cloud/internal/registry"
 	"github.com/farpulse/farpulse/cloud/internal/series"
 	"github.com/farpulse/farpulse/shared/wire"
@@ -196,7 +197,7 @@ func (e *Engine) Run(ctx context.Context) {
 	}
 	workers.Go(func() { repeat(ctx, e.load, e.loadDue) })
 	writer.Go(func() { e.write(ctx) })
-	for sleep(ctx, tickInterval) {
+	for pause.For(ctx, tickInterval) {
 		e.tick()
 	}
 	workers.Wait()
@@ -213,15 +214,5 @@ func repeat(ctx context.Context, job func(context.Context) (found bool), due <-c
 			case <-due:
 			}
 		}
-	}
-}
-
-// sleep reports whether ctx outlasted the wait.
-func sleep(ctx context.Context, wait time.Duration) bool {
-	select {
-	case <-ctx.Done():
-		return false
-	case <-time.After(wait):
-		return true
 	}
 }

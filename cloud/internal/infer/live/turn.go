@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/farpulse/farpulse/cloud/internal/infer/derive"
+	"github.com/farpulse/farpulse/cloud/internal/pause"
 	"github.com/farpulse/farpulse/cloud/internal/registry"
 	"github.com/farpulse/farpulse/cloud/internal/series"
 	"github.com/farpulse/farpulse/shared/wire"
@@ -45,9 +46,9 @@ func (e *Engine) work(ctx context.Context) {
 	repeat(ctx, func(ctx context.Context) bool {
 		if e.IngestWaits() {
 			wake(e.turnDue) // the call that woke this worker may have been for another
-			return sleep(ctx, yieldInterval)
+			return pause.For(ctx, yieldInterval)
 		}
-		if e.shouldGather() && !sleep(ctx, gatherTime) {
+		if e.shouldGather() && !pause.For(ctx, gatherTime) {
 			return false
 		}
 		return e.turn(ctx)

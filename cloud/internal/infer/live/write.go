@@ -11,6 +11,7 @@ import (
 	"github.com/farpulse/farpulse/cloud/internal/infer/derive"
 	"github.com/farpulse/farpulse/cloud/internal/infer/model"
 	"github.com/farpulse/farpulse/cloud/internal/infer/rhythm"
+	"github.com/farpulse/farpulse/cloud/internal/pause"
 	"github.com/farpulse/farpulse/cloud/internal/registry"
 	"github.com/farpulse/farpulse/cloud/internal/series"
 	"github.com/farpulse/farpulse/shared/wire"
@@ -87,7 +88,7 @@ func (e *Engine) write(ctx context.Context) {
 	for first := range e.results {
 		e.flush(lingering, append([]result{first}, e.waitingResults()...))
 		if len(e.results) < maxWaitingResults/4 {
-			sleep(ctx, writeInterval)
+			pause.For(ctx, writeInterval)
 		}
 	}
 }
@@ -137,7 +138,7 @@ func (e *Engine) store(ctx context.Context, org registry.Org, values []series.Va
 				e.store(ctx, org, half)
 			}
 			return
-		case errors.Is(err, series.ErrTooOld) || attempt == writeAttempts || !sleep(ctx, storeRetry):
+		case errors.Is(err, series.ErrTooOld) || attempt == writeAttempts || !pause.For(ctx, storeRetry):
 			e.reports.unstored(len(values), err)
 			return
 		}

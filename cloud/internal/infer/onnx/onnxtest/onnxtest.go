@@ -16,13 +16,24 @@ import (
 // Runtime loads what `make runtime` fetched. Without it the test is skipped, or fails when $CI is set.
 func Runtime(t testing.TB) *onnx.Runtime {
 	t.Helper()
-	runtime, err := onnx.Load(cmp.Or(os.Getenv(onnx.PathVariable), filepath.Join(testkit.Root(t), "bin", onnx.LibraryName)))
+	runtime, err := onnx.Load(path(t))
 	if err != nil && os.Getenv("CI") != "" {
 		t.Fatalf("run `make runtime`: %v", err)
 	} else if err != nil {
 		t.Skipf("run `make runtime`: %v", err)
 	}
 	return runtime
+}
+
+// Library gives the file of [Runtime], once that has loaded.
+func Library(t testing.TB) string {
+	t.Helper()
+	Runtime(t)
+	return path(t)
+}
+
+func path(t testing.TB) string {
+	return cmp.Or(os.Getenv(onnx.PathVariable), filepath.Join(testkit.Root(t), "bin", onnx.LibraryName))
 }
 
 // Open gives a model's network until the test ends.
