@@ -66,7 +66,7 @@ func (t *Timer) Time(w *model.Workspace, trace model.Trace, roughS []float64) []
 	beatsS, places := slices.Clone(roughS), make([]float64, len(roughS))
 	beats := make([]Beat, len(roughS))
 	matcher, chain := newMatcher(w, t, signals, compared, len(roughS)), newChain(w, len(roughS))
-	for range rounds {
+	for round := 1; round <= rounds; round++ {
 		for i, atS := range beatsS {
 			places[i] = (atS - firstS) * workHz
 		}
@@ -75,14 +75,20 @@ func (t *Timer) Time(w *model.Workspace, trace model.Trace, roughS []float64) []
 		for i := range beats {
 			chance := chances.of(i)
 			shift, offsetS := summit(all.of(i), slices.Index(chance, f64.Max(chance)))
-			variance := leastErrorS * leastErrorS
-			for other, p := range chance {
-				offS := float64(other-reachSteps)*stepS - offsetS
-				variance += p * offS * offS
+			if beatsS[i] += offsetS; round == rounds {
+				beats[i] = Beat{TimeS: beatsS[i], ErrorS: errorS(chance, offsetS), Fit: all.of(i)[shift]}
 			}
-			beatsS[i] += offsetS
-			beats[i] = Beat{TimeS: beatsS[i], ErrorS: math.Sqrt(variance), Fit: all.of(i)[shift]}
 		}
 	}
 	return beats
+}
+
+// errorS is the RMS distance of the shifts, by their chances, from the one that was taken.
+func errorS(chances []float64, takenS float64) float64 {
+	variance := leastErrorS * leastErrorS
+	for shift, chance := range chances {
+		offS := float64(shift-reachSteps)*stepS - takenS
+		variance += chance * offS * offS
+	}
+	return math.Sqrt(variance)
 }
