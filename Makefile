@@ -16,6 +16,7 @@ MODEL :=
 
 INFLUXD_VERSION := v1.8.10
 GOLANGCI_LINT_VERSION := 2.12.2
+NTFY_VERSION := 2.21.0
 
 # Not every shell expands the ~ in PREFIX=~/dir.
 INSTALL_DIR = $(DESTDIR)$(patsubst ~/%,$(HOME)/%,$(PREFIX))
@@ -63,7 +64,7 @@ $(NODE_MODULES): dashboards/package.json dashboards/package-lock.json
 demo: build
 	@exec bin/farpulse-cloud demo $(if $(RECORDING),--recording "$$RECORDING") $(if $(ARGS),-- $(ARGS))
 
-tools: $(if $(FARPULSE_INFLUXD),,$(TOOLS)/influxd-$(INFLUXD_VERSION))
+tools: $(if $(FARPULSE_INFLUXD),,$(TOOLS)/influxd-$(INFLUXD_VERSION)) $(if $(FARPULSE_NTFY),,$(TOOLS)/ntfy-$(NTFY_VERSION))
 	$(if $(FARPULSE_MOSQUITTO),,scripts/system-tool.sh mosquitto)
 	$(if $(FARPULSE_POSTGRES),,scripts/system-tool.sh postgresql postgres '/usr/lib/postgresql/*/bin/postgres')
 	$(if $(FARPULSE_CHROMIUM),,scripts/system-tool.sh chromium chromium-browser google-chrome)
@@ -71,6 +72,12 @@ tools: $(if $(FARPULSE_INFLUXD),,$(TOOLS)/influxd-$(INFLUXD_VERSION))
 $(TOOLS)/influxd-$(INFLUXD_VERSION):
 	CGO_ENABLED=0 GOBIN="$$PWD/$(TOOLS)/bin" go install github.com/influxdata/influxdb/cmd/influxd@$(INFLUXD_VERSION)
 	touch $@
+
+$(TOOLS)/ntfy-$(NTFY_VERSION):
+	rm -rf $(TOOLS)/conda-ntfy && mkdir -p $(TOOLS)/bin
+	if command -v micromamba && micromamba create --quiet --yes --prefix "$$PWD/$(TOOLS)/conda-ntfy" --channel conda-forge ntfy=$(NTFY_VERSION); \
+	then ln -sf ../conda-ntfy/bin/ntfy $(TOOLS)/bin/ntfy && touch $@; \
+	else echo "ntfy could not be fetched with micromamba, so its test is skipped."; fi
 
 test: test-go test-web
 

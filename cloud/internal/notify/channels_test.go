@@ -6,7 +6,6 @@ import (
 	"crypto/sha256"
 	"crypto/x509"
 	"encoding/base64"
-	"encoding/json"
 	"encoding/xml"
 	"errors"
 	"fmt"
@@ -72,20 +71,6 @@ func TestASilentServerTimesOut(t *testing.T) {
 		to := map[notify.Type]string{notify.Email: "nurse@example.org", notify.Ntfy: "nurse"}[kind]
 		ct.Contains(t, fmt.Sprint(r.Outbox.SendNow(t.Context(), channel, to, "", "")), "no answer within 200ms")
 	}
-}
-
-func TestPushHasAButtonThatPosts(t *testing.T) {
-	r, server := newRig(t, nil), ct.NewReceiver(t)
-	r.page(r.channel(notify.Settings{Type: notify.Ntfy, URL: server.URL, Secret: "tk_1"}), "nurse", title)
-	request := server.Take()[0]
-	var push struct {
-		Topic, Title string
-		Priority     int
-		Actions      []struct{ Action, Method, URL string }
-	}
-	ct.OK(t, json.Unmarshal([]byte(request.Body), &push))
-	ct.Equal(t, "the push", []any{request.Header.Get("Authorization"), push.Topic, push.Title, push.Priority}, []any{"Bearer tk_1", "nurse", title, 5})
-	ct.Contains(t, fmt.Sprint(push.Actions), "{http POST "+linkStart)
 }
 
 func twilio(kind notify.Type, server *ct.Receiver) notify.Settings {

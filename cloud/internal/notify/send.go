@@ -9,6 +9,7 @@ import (
 	"io"
 	"net/http"
 	"net/url"
+	"strings"
 	"time"
 
 	"github.com/farpulse/farpulse/cloud/internal/registry"
@@ -92,11 +93,13 @@ func (o *Outbox) call(ctx context.Context, c Channel, method, target string, bod
 	}
 	defer response.Body.Close()
 	var answer []byte
-	if c.Type == SMS || c.Type == Voice { // of the others only the status matters
+	if c.Type == Ntfy || c.Type == SMS || c.Type == Voice { // of the others only the status matters
 		answer, _ = io.ReadAll(io.LimitReader(response.Body, maxAnswerBytes))
 	}
 	err = fmt.Errorf("it answered %d %s", response.StatusCode, http.StatusText(response.StatusCode))
 	switch status := response.StatusCode; {
+	case status/100 == 2 && strings.HasPrefix(http.DetectContentType(answer), "text/html"):
+		return answer, refusal{errors.New(`it answered with a web page, such as a login form; check "url"`)}
 	case status/100 == 2:
 		return answer, nil
 	case status/100 == 4 && status != http.StatusRequestTimeout && status != http.StatusTooManyRequests:
