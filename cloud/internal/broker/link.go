@@ -12,6 +12,7 @@ import (
 	mqtt "github.com/eclipse/paho.mqtt.golang"
 	"github.com/eclipse/paho.mqtt.golang/packets"
 
+	"github.com/farpulse/farpulse/cloud/internal/pause"
 	"github.com/farpulse/farpulse/shared/wire"
 )
 
@@ -128,12 +129,7 @@ func (l *Link) Run(ctx context.Context, receive Receiver, onConnect func()) {
 
 // reconnect gives nil once ctx ends.
 func (l *Link) reconnect(ctx context.Context, receive Receiver) *connection {
-	for reported := ""; ; {
-		select {
-		case <-ctx.Done():
-			return nil
-		case <-time.After(reconnectInterval):
-		}
+	for reported := ""; pause.For(ctx, reconnectInterval); {
 		err := l.Connect(ctx, receive)
 		if err == nil {
 			l.log.Info("the MQTT broker is back")
@@ -144,6 +140,7 @@ func (l *Link) reconnect(ctx context.Context, receive Receiver) *connection {
 			l.log.Warn(reported)
 		}
 	}
+	return nil
 }
 
 // ConnectedSince is zero while the link is down.

@@ -6,6 +6,8 @@ import (
 	"hash/fnv"
 	"sync"
 	"time"
+
+	"github.com/farpulse/farpulse/cloud/internal/pause"
 )
 
 // Turn says beside which other transactions one may run on PostgreSQL. On SQLite each is alone.
@@ -149,10 +151,8 @@ func (db *DB) Lock(ctx context.Context, name string) (unlock func(), err error) 
 		if unlock, err = db.TryLock(ctx, name); unlock != nil || err != nil {
 			return unlock, err
 		}
-		select {
-		case <-ctx.Done():
+		if !pause.For(ctx, askEvery) {
 			return nil, ctx.Err()
-		case <-time.After(askEvery):
 		}
 	}
 }

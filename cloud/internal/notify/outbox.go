@@ -17,6 +17,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promauto"
 
 	"github.com/farpulse/farpulse/cloud/internal/database"
+	"github.com/farpulse/farpulse/cloud/internal/pause"
 )
 
 const (
@@ -176,10 +177,7 @@ func (o *Outbox) claim(ctx context.Context, d *Delivery) (unlock func(), err err
 func (o *Outbox) sendAndRelease(ctx context.Context, d Delivery, unlock func()) {
 	if err := o.attempt(ctx, d); err != nil && ctx.Err() == nil {
 		o.Log.Error("cannot record a delivery, so it will be repeated; check the data directory's disk", "error", err)
-		select {
-		case <-ctx.Done():
-		case <-time.After(slowestRetry):
-		}
+		pause.For(ctx, slowestRetry)
 	}
 	unlock()
 	o.mu.Lock()
